@@ -1,7 +1,14 @@
 """Planck's law, band radiances and totals: pure functions of wavelengths in µm and temperatures in K."""
 
 from emisso.radiometry.bands import CAMERA_BAND_UM, band_fraction, band_radiance, band_temperature
-from emisso.radiometry.hemispherical import CONVERSIONS, Conversion, hemispherical_emissivity
+from emisso.radiometry.fresnel import fresnel_emissivity, fresnel_hemispherical
+from emisso.radiometry.hemispherical import (
+    CONVERSIONS,
+    Conversion,
+    conversion_doubts,
+    conversion_uncertainty,
+    hemispherical_emissivity,
+)
 from emisso.radiometry.planck import SIGMA, ZERO_CELSIUS_K, radiance_temperature, spectral_radiance
 from emisso.radiometry.totals import planck_total, planck_weights
 
@@ -14,6 +21,10 @@ __all__ = [
     "band_fraction",
     "band_radiance",
     "band_temperature",
+    "conversion_doubts",
+    "conversion_uncertainty",
+    "fresnel_emissivity",
+    "fresnel_hemispherical",
     "hemispherical_emissivity",
     "planck_total",
     "planck_weights",

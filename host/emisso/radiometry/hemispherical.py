@@ -1,15 +1,19 @@
-"""Hemispherical emissivity from the normal one."""
+"""Hemispherical emissivity from the normal one, and how far each conversion can be trusted."""
 
 from typing import Literal
 
+import numpy as np
+
 from emisso.radiometry.planck import Numeric
 
-Conversion = Literal["en12898", "metal", "dielectric", "none"]
+Conversion = Literal["auto", "en12898", "metal", "coated-metal", "dielectric", "none"]
 
 # The name of each conversion, as a report gives it.
 CONVERSIONS: dict[Conversion, str] = {
+    "auto": "NFRC 301’s polynomial for metals (εn up to 0.5) or dielectrics (above), for a surface not named",
     "en12898": "EN 12898, for coated glass: ε = 1.1887 εn − 0.4967 εn² + 0.2452 εn³",
-    "metal": "NFRC 301’s polynomial for coated glass, which also suits metals",
+    "metal": "NFRC 301’s polynomial for coated glass, which also suits bare metals",
+    "coated-metal": "a fit to computed films of lacquer on metal: ε/εn = 1 − 0.05 εn² + 0.8 exp(−εn/0.035)",
     "dielectric": "NFRC 301’s polynomial for uncoated glass and other dielectrics",
     "none": "none, as for a diffuse surface: ε = εn",
 }
@@ -21,13 +25,68 @@ _RATIOS: dict[Conversion, tuple[float, ...]] = {
     "dielectric": (0.1569, 3.7669, -5.4398, 2.4733),
     "none": (1.0,),
 }
+_METAL_MEETS_DIELECTRIC = 0.501021  # where their polynomials cross, so that "auto" has no step
+
+# The standard deviation of ε among surfaces of one kind that have the same εn. It comes from Fresnel's
+# equations for metals, films and dielectrics, smooth to rough; docs/figures.md has the coverage.
+_AT_NORMAL = (0.0, 0.01, 0.03, 0.1, 0.2, 0.5, 0.8, 1.0)
+_SPREAD_BARE = (0.0001, 0.0004, 0.0010, 0.0026, 0.006, 0.015, 0.019, 0.020)
+_SPREAD_COATED = (0.0020, 0.0025, 0.0030, 0.0060, 0.010, 0.018, 0.019, 0.020)
+_SPREAD_UNKNOWN = (0.0020, 0.0028, 0.0035, 0.0090, 0.014, 0.018, 0.019, 0.020)
+# A surface that looks diffuse keeps about this much of a smooth one's dependence on the angle.
+_DIRECTIONAL_SHARE = 0.2
+
+# The normal emissivities that surfaces of each kind can have, and what to use beyond them.
+_MEANT_FOR: dict[Conversion, tuple[float, float, str]] = {
+    "en12898": (0.03, np.inf, "coated glass; on a bare metal it is up to 10 % low"),
+    "metal": (-np.inf, 0.65, "bare metals; this surface emits as an oxide or a coating does"),
+    "dielectric": (0.65, np.inf, "dielectrics, which have high emissivities"),
+}
 
 
 def hemispherical_emissivity(normal: Numeric, conversion: Conversion = "en12898") -> Numeric:
-    """The hemispherical total emissivity by one of the `CONVERSIONS`."""
+    """The hemispherical total emissivity from the `normal` one, by one of the `CONVERSIONS`.
+
+    `normal` is a number, an array or a number of the uncertainty engine. Choose the conversion that fits the
+    surface, or "auto"; its own error is `conversion_uncertainty`. From n and k, use `fresnel_hemispherical`.
+    Raises ValueError for an unknown conversion.
+    """
     if conversion not in CONVERSIONS:
         raise ValueError(f"the conversion is one of {', '.join(CONVERSIONS)}, not {conversion!r}")
+    if conversion == "auto":
+        metal, dielectric = (hemispherical_emissivity(normal, kind) for kind in ("metal", "dielectric"))
+        return metal + (dielectric - metal) * (normal > _METAL_MEETS_DIELECTRIC)
+    if conversion == "coated-metal":
+        # A thin film absorbs mostly at oblique angles, and a thick one takes away the metal's grazing peak.
+        return normal * (1 - 0.05 * normal * normal + 0.8 * np.exp(-np.abs(normal) / 0.035))
     ratio = 0.0
     for coefficient in reversed(_RATIOS[conversion]):
         ratio = ratio * normal + coefficient
     return ratio * normal
+
+
+def conversion_uncertainty(normal: float, conversion: Conversion) -> float:
+    """The standard uncertainty, in emissivity, that `hemispherical_emissivity` adds. It is never zero.
+
+    Surfaces with one normal emissivity differ in their hemispherical one. To that spread is added, as a
+    rectangular bound, what a polynomial departs from the one that suits this emissivity.
+    """
+    departure = hemispherical_emissivity(normal, conversion) - hemispherical_emissivity(normal, "auto")
+    spreads = {"auto": _SPREAD_UNKNOWN, "coated-metal": _SPREAD_COATED}
+    spread = float(np.interp(normal, _AT_NORMAL, spreads.get(conversion, _SPREAD_BARE)))
+    if conversion == "coated-metal":
+        return spread
+    if conversion == "none":
+        return float(_DIRECTIONAL_SHARE * np.hypot(spread, departure))
+    return float(np.hypot(spread, departure / np.sqrt(3)))
+
+
+def conversion_doubts(normal: float, conversion: Conversion) -> list[str]:
+    """A warning if the conversion is not made for surfaces of this `normal` emissivity; else nothing."""
+    least, most, kind = _MEANT_FOR.get(conversion, (-np.inf, np.inf, ""))
+    if least <= normal <= most:
+        return []
+    return [
+        f'The conversion "{conversion}" does not suit a normal emissivity of {normal:.3f}: it is meant for '
+        f'{kind}. Its uncertainty is widened. Choose the conversion that fits the surface, or "auto".'
+    ]
