@@ -1,4 +1,4 @@
-"""A heat-flow meter's log, cut to whole days."""
+"""A heat-flow meter's log, cut to whole days for the average method."""
 
 import math
 from dataclasses import dataclass
@@ -33,6 +33,7 @@ class FluxLog:
     logged_h: float  # less the gaps
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    outside_flux_w_m2: Array | None = None
 
     @property
     def difference_k(self) -> float:
@@ -52,7 +53,10 @@ def read_flux_log(job: HeatFlowJob) -> FluxLog:
     options = job.table.model_copy(update={"columns": job.table.columns | chosen})
     table = read_table(job.log, options)
     flux, inside, outside = (table.column(names) for names in _USUAL_NAMES)
-    table = table.complete(flux, inside, outside)
+    meters = [flux] if job.columns.outside_flux is None else [flux, table.column("outside_flux")]
+    if len({column.index for column in (*meters, inside, outside)}) < len(meters) + 2:
+        raise InputError(f"{job.log}: columns names one column twice. Give each sensor its own.")
+    table = table.complete(*meters, inside, outside)
     hours = table.elapsed_s() / 3600
     steps = np.diff(hours)[np.diff(hours) > 0]
     if not len(steps) or job.skip_h > hours[-2]:
@@ -60,34 +64,50 @@ def read_flux_log(job: HeatFlowJob) -> FluxLog:
     interval_h = float(np.median(steps))
     hours = hours + interval_h / 2 - job.skip_h
     days = math.floor((hours[-1] + interval_h) / DAY_H)
-    used = (hours > 0) & (hours < (days * DAY_H or math.inf))
+    whole_h = days * DAY_H if job.analysis == "average" else 0
+    used = (hours > 0) & (hours < (whole_h or math.inf))
     if not used.any():
         raise InputError(f"{job.log} has no readings in its whole days after skip_h. Lower skip_h.")
-    duration_h = days * DAY_H or float(hours[-1]) + interval_h / 2
+    duration_h = whole_h or float(hours[-1]) + interval_h / 2
     columns = (
-        _flux(table, flux, job),
+        _flux(table, flux, job.sensitivity_uv_m2_w, job.reverse_flux),
         building_temperatures(table, inside),
         building_temperatures(table, outside),
     )
-    notes = [f"The sums run over {int(used.sum())} rows of {interval_h * 60:.4g} min: {duration_h:.4g} h."]
+    outside_flux = None
+    if len(meters) > 1:
+        sensitivity = job.outside_sensitivity_uv_m2_w
+        outside_flux = _flux(table, meters[1], sensitivity, job.reverse_outside_flux, "outside_")[used]
+    notes = [f"The analysis takes {int(used.sum())} rows of {interval_h * 60:.4g} min: {duration_h:.4g} h."]
     if not used.all():
-        notes.append(
-            f"{int((~used).sum())} rows lie before skip_h or after the last whole day, and are not used."
-        )
+        where = "before skip_h or after the last whole day" if whole_h else "before skip_h"
+        notes.append(f"{int((~used).sum())} rows lie {where}, and are not used.")
     logged_h = int(used.sum()) * interval_h
-    warnings = [*table.warnings, *_unevenness(logged_h / duration_h, job)]
+    warnings = [
+        *table.warnings,
+        *(_unevenness(logged_h / duration_h, job) if job.analysis == "average" else ()),
+    ]
     flux_w_m2, inside_c, outside_c = (column[used] for column in columns)
     return FluxLog(
-        hours[used], flux_w_m2, inside_c, outside_c, days, duration_h, logged_h, tuple(notes), tuple(warnings)
+        hours[used],
+        flux_w_m2,
+        inside_c,
+        outside_c,
+        days,
+        duration_h,
+        logged_h,
+        tuple(notes),
+        tuple(warnings),
+        outside_flux,
     )
 
 
-def _flux(table: Table, column: Column, job: HeatFlowJob) -> Array:
-    if job.sensitivity_uv_m2_w:
-        flux = table.numbers(column, unit="µV") / job.sensitivity_uv_m2_w
+def _flux(table: Table, column: Column, sensitivity: float | None, reverse: bool, side: str = "") -> Array:
+    if sensitivity:
+        flux = table.numbers(column, unit="µV") / sensitivity
     elif column.unit and column.unit.family == "voltage":
         raise InputError(
-            f"{table.path}: {column.label} is a voltage. Give sensitivity_uv_m2_w from the meter's "
+            f"{table.path}: {column.label} is a voltage. Give {side}sensitivity_uv_m2_w from the meter's "
             "certificate."
         )
     else:
@@ -98,7 +118,7 @@ def _flux(table: Table, column: Column, job: HeatFlowJob) -> Array:
             f"{table.where(extreme)}: no wall carries {flux[extreme]:g} W/m². Clear the cell, "
             "or check its unit."
         )
-    return -flux if job.reverse_flux else flux
+    return -flux if reverse else flux
 
 
 def _unevenness(coverage: float, job: HeatFlowJob) -> list[str]:

@@ -112,6 +112,7 @@ class LogColumns(JobModel):
     inside: str | int = "inside"
     outside: str | int = "outside"
     time: str | int | None = None
+    outside_flux: str | int | None = None
 
 
 class HeatFlowJob(SurfaceResistances):
@@ -124,6 +125,9 @@ class HeatFlowJob(SurfaceResistances):
     sensitivity_uv_m2_w: Annotated[float, Field(gt=0)] | None = None
     inside_u_k: UncertaintySpec | None = None
     outside_u_k: UncertaintySpec | None = None
+    analysis: Literal["average", "dynamic"] = "average"
+    reverse_outside_flux: bool = False
+    outside_sensitivity_uv_m2_w: Annotated[float, Field(gt=0)] | None = None
 
 
 class MeasuredFace(JobModel):
