@@ -68,9 +68,8 @@ def optical_constants(text: str) -> list[Spectrum]:
     assert found
     x, n, k = _columns(text[: found.end(1)], found.start(1), 3)[:3]
     spectrum = labelled(x, 4 * n / ((n + 1) ** 2 + k**2), "µm", "emissivity")
-    return [
-        replace(spectrum, percent=False, notes=("ε is that of a smooth, opaque surface with this n and k.",))
-    ]
+    note = "ε is that of a smooth, opaque surface with this n and k."
+    return [replace(spectrum, percent=False, notes=(note,), optical_constants=np.array([x, n, k]))]
 
 
 def _entry(text: str, label: str) -> str:

@@ -61,6 +61,7 @@ class Spectrum:
     from_instrument: bool = True  # False for tables, which a person may have put together
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    optical_constants: Array | None = None  # rows of wavelength in µm, n and k, as the file has them
 
     @property
     def name(self) -> str:
