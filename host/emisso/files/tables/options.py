@@ -24,3 +24,7 @@ class TableOptions(JobModel):
     header_row: int | None = Field(default=None, ge=0)
     columns: dict[str, str | int] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
+    # For thermal images: a pixel's value × pixel_scale + pixel_offset is in temperature_unit.
+    pixel_scale: float | None = Field(default=None, gt=0)
+    pixel_offset: float = 0.0
+    frame: int | Literal["mean"] | None = None
