@@ -4,8 +4,11 @@ import codecs
 import re
 import stat
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from emisso.errors import InputError
 from emisso.files.limits import MAX_FILE_BYTES
@@ -34,6 +37,19 @@ class Decoded:
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The whole of a regular file of at most `limit` bytes."""
+    with opened(path, limit) as file:
+        return file.read()
+
+
+def read_head(path: Path, size: int = 65_536) -> bytes:
+    """The first bytes of a file, which are enough to tell its format."""
+    with opened(path) as file:
+        return file.read(size)
+
+
+@contextmanager
+def opened(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[BinaryIO]:
+    """A regular file of at most `limit` bytes. Any failure to read it is an `InputError`."""
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -45,7 +61,8 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
                 f"{path} is {status.st_size / 1e6:.1f} MB, and the limit is {limit / 1e6:g} MB. "
                 "Check that it is the right file, or split it."
             )
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path} does not exist. Check its name and its folder.") from None
     except PermissionError:
@@ -72,6 +89,9 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> Decoded:
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data[len(codecs.BOM_UTF8) :], None
     encoding = _marked_encoding(data) or encoding
+    # A long log is ASCII below its header, and that part needs no guessing and no normalising.
+    end = len(data) if encoding else _start_of_ascii(data)
+    data, plain = data[:end], str(memoryview(data)[end:], "ascii")
     try:
         decoded = Decoded(data.decode(encoding), encoding) if encoding else _guess(data)
     except LookupError:
@@ -80,8 +100,26 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> Decoded:
         raise InputError(
             f"{path} is not valid {encoding} ({error}). It may be cut short; save it again as UTF-8."
         ) from None
-    text = decoded.text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
-    return Decoded(unicodedata.normalize("NFC", text), decoded.encoding, decoded.certain)
+    text = unicodedata.normalize("NFC", decoded.text) + plain
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(text.rstrip("\x1a\0"), decoded.encoding, decoded.certain)
+
+
+def decode_head(head: bytes, path: Path, encoding: str | None = None) -> str:
+    """The start of a file, which may stop inside a character, well enough to tell its format."""
+    try:
+        known = head.decode(_marked_encoding(head) or encoding or "utf-8-sig", "replace")
+    except (LookupError, UnicodeError):
+        return decode(head, path, encoding).text
+    return re.sub(r"\r+\n?", "\n", known)
+
+
+def _start_of_ascii(data: bytes, step: int = 65_536) -> int:
+    end = len(data)
+    while end > step and data[end - step : end].isascii():
+        end -= step
+    return min(end + 1, len(data))
 
 
 def _marked_encoding(data: bytes) -> str | None:
