@@ -49,9 +49,10 @@ def complete_job(setpoints=(50, 300, 550)):
             "sensor": "permanent-contact",
             "calibration_interval_months": 18,
             "serves_as_reference": True,
+            "resolution_k": 0,
             "documented": documented,
         },
-        "references": [dict(STANDARD)],
+        "references": [STANDARD | {"resolution_k": 0}],
         "modes": [{"setpoint_c": setpoint} for setpoint in setpoints],
     }
 

@@ -48,7 +48,7 @@ def draft_reasons(job: VerifyJob, modes: Sequence[ModeResult] = ()) -> Iterator[
     if missing := missing_keys(job):
         yield f"The job lacks {', '.join(missing)}."
     kinds = {reference.kind for reference in job.references}
-    if kinds & {"blackbody", "fixed-point"} and not kinds & {"comparator", "spectrocomparator"}:
+    if kinds & {"blackbody", "fixed-point"} and not job.comparators:
         yield "A standard blackbody or a fixed point needs its comparator in [[references]] (OIML 6.1.2)."
     if needs_spectrocomparator(job) and not job.references:
         yield "From 1000 °C a calibration needs a spectrocomparator in [[references]] (OIML 6.7.14)."

@@ -5,7 +5,14 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, StringConstraints, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    StringConstraints,
+    model_validator,
+)
 
 from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
 from emisso.files.tables import TableOptions
@@ -16,8 +23,22 @@ Minutes = Annotated[float, Field(gt=0, le=24 * 60)]
 Kelvins = Annotated[float, Field(ge=0, le=1000)]
 Percent = Annotated[float, Field(ge=0, le=100)]
 Angle = Annotated[float, Field(gt=-90, lt=90)]
+Emissivity = Annotated[float, Field(ge=0.1, le=1)]
+Resolution = Annotated[float, Field(ge=0, le=10)]
+Wavelength = Annotated[float, Field(ge=0.1, le=1000)]
+CorrectionPoints = tuple[tuple[Celsius, Annotated[float, Field(ge=-100, le=100)]], ...]
 
 STANDARD_KINDS = ("blackbody", "fixed-point", "pyrometer")
+COMPARATOR_KINDS = ("comparator", "spectrocomparator")
+
+
+def _in_order(points: CorrectionPoints) -> CorrectionPoints:
+    if len(dict(points)) < len(points):
+        raise ValueError("gives one temperature twice. Keep one correction for each.")
+    return tuple(sorted(points))
+
+
+Corrections = Annotated[CorrectionPoints, AfterValidator(_in_order)]
 
 
 class Party(JobModel):
@@ -75,6 +96,11 @@ class Radiator(JobModel):
     thermometer_valid_until: datetime.date | None = None
     calibration_interval_months: Annotated[int, Field(ge=1, le=240)] | None = None
     serves_as_reference: bool | None = None
+    portable: bool | None = None
+    automatic_control: bool | None = None
+    purged: bool = False
+    resolution_k: Resolution | None = None
+    emissivity_setting: Emissivity | None = None
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:
@@ -121,6 +147,11 @@ class Reference(JobModel):
     baud: Annotated[int, Field(gt=0)] = 9600
     query: Command = "MEAS?"
     band_commands: dict[str, Command] = Field(default_factory=dict)
+    corrections: Corrections = ()
+    band_corrections: dict[Words, Corrections] = Field(default_factory=dict)
+    resolution_k: Resolution | None = None
+    emissivity_setting: Emissivity | None = None
+    band_um: tuple[Wavelength, Wavelength] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -130,6 +161,14 @@ class Reference(JobModel):
             raise ValueError("must have limit_k or expanded_uncertainty_k, not both.")
         if self.port and self.kind not in ("pyrometer", "blackbody"):
             raise ValueError("must be a pyrometer or a blackbody to be read through a port.")
+        if (self.corrections or self.band_corrections) and self.kind not in STANDARD_KINDS:
+            raise ValueError("must be a standard to have corrections: they are added to its readings.")
+        if self.resolution_k is not None and self.kind not in ("pyrometer", "blackbody"):
+            raise ValueError("must be a pyrometer or a blackbody to have resolution_k: no other is read.")
+        if self.emissivity_setting is not None and self.kind not in STANDARD_KINDS:
+            raise ValueError("must be a standard to have an emissivity_setting; a comparator's cancels.")
+        if self.band_um and self.band_um[0] > self.band_um[1]:
+            raise ValueError("must give the shorter wavelength of band_um first.")
         return self
 
     @property
@@ -160,6 +199,8 @@ class Mode(JobModel):
     bands_um: tuple[Words, ...] | None = None
     angles_deg: tuple[Angle, ...] = ()
     locations: tuple[Words, ...] = ()
+    comparator: Words | None = None
+    u_k: Annotated[dict[Words, Kelvins], Field(max_length=30)] = Field(default_factory=dict)
 
 
 class Live(JobModel):
@@ -220,6 +261,10 @@ class VerifyJob(JobModel):
             raise ValueError(f"{key}.reference is not a standard in [[references]]. {remedy}")
         if mode.reference is None and len(names) > 1:
             raise ValueError(f"{key}.reference must say which standard served: {', '.join(names)}.")
+        comparators = [comparator.name for comparator in self.comparators]
+        if mode.comparator is not None and mode.comparator not in comparators:
+            remedy = suggestion(mode.comparator, comparators) if comparators else "Add it."
+            raise ValueError(f"{key}.comparator is not a comparator in [[references]]. {remedy}")
         standard = self.standard_for(mode)
         if mode.standard_limit_k is None and (standard is None or standard.half_width_k is None):
             raise ValueError(
@@ -236,18 +281,31 @@ class VerifyJob(JobModel):
         return [reference for reference in self.references if reference.kind in STANDARD_KINDS]
 
     @property
+    def comparators(self) -> list[Reference]:
+        return [reference for reference in self.references if reference.kind in COMPARATOR_KINDS]
+
+    @property
     def tests_geometry(self) -> bool:
         return self.verification != "periodic"
 
     def standard_for(self, mode: Mode) -> Reference | None:
         return next((found for found in self.standards if mode.reference in (None, found.name)), None)
 
+    def comparator_for(self, mode: Mode) -> Reference | None:
+        """The one that the mode names, or else the least certain. A pyrometer among others needs none."""
+        if mode.comparator:
+            return next(found for found in self.comparators if found.name == mode.comparator)
+        standard, kinds = self.standard_for(mode), {standard.kind for standard in self.standards}
+        if standard and standard.kind == "pyrometer" and len(kinds) > 1:
+            return None
+        return max(self.comparators, key=lambda found: found.half_width_k or 0, default=None)
+
     def fixed_point_c(self, mode: Mode) -> float | None:
         standard = self.standard_for(mode)
         return standard.temperature_c if standard else None
 
     def standard_limit_k(self, mode: Mode) -> float:
-        """u1 of equation 6."""
+        """The standard's part of u1 in equation 6."""
         if mode.standard_limit_k is not None:
             return mode.standard_limit_k
         standard = self.standard_for(mode)

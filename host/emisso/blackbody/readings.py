@@ -1,7 +1,6 @@
 """A mode's log and its pairs, from files."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,17 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emisso.blackbody.comparison import LEAST_PAIRS, Pair, Series, Sight
+from emisso.blackbody.comparison import LEAST_PAIRS, Pair, Series, Sight, Steps, band_name
 from emisso.blackbody.job import Mode, VerifyJob
+from emisso.blackbody.resolution import shown_step, written_step
 from emisso.blackbody.stability import Floats, Log
 from emisso.errors import InputError
 from emisso.files.tables import Column, Table, read_table
+
+__all__ = ["Notes", "band_name", "read_comparison", "read_log"]
 
 _THERMOMETER = ("temperature_c", "thermometer_c", "radiator_c", "reading_c")
 _REFERENCE = ("reference_c", "standard_c", "pyrometer_c")
 _STANDARD = ("standard_c", "reference_c", "pyrometer_c")
 _RADIATOR = ("radiator_c", "thermometer_c")
-_BAND = re.compile(r"(\d+(?:[.,]\d+)?)(?:\s*(?:-|–|—|…|\.\.\.?|to)\s*(\d+(?:[.,]\d+)?))?\s*(?:[uµμ]m)?", re.I)
 _FIXED_POINT_AGREES_K = 0.05
 
 
@@ -55,13 +56,9 @@ def read_comparison(job: VerifyJob, mode: Mode) -> tuple[list[Series], Notes]:
     _question_other_columns(table, sights)
     for sight, standard, radiator in zip(sights, standard_c, radiator_c, strict=True):
         pairs.setdefault(sight, []).append(Pair(float(standard), float(radiator)))
-    return [Series(sight, tuple(taken)) for sight, taken in pairs.items()], _notes(table)
-
-
-def band_name(text: str) -> str:
-    """One spelling for "8-14", "8 – 14 µm" and "8.0-14.0". Any other text names a band as it is."""
-    found = _BAND.fullmatch(text)
-    return "-".join(f"{float(end.replace(',', '.')):g}" for end in found.groups() if end) if found else text
+    standard_k = _step_k(table, _STANDARD, standard_c) if job.fixed_point_c(mode) is None else 0.0
+    steps = Steps(standard_k, _step_k(table, _RADIATOR, radiator_c))
+    return [Series(sight, tuple(taken), steps) for sight, taken in pairs.items()], _notes(table)
 
 
 def _notes(table: Table) -> Notes:
@@ -101,6 +98,14 @@ def _standard_c(table: Table, fixed_point_c: float | None) -> Floats:
                 "but the row gives another temperature (OIML 6.7.6). Correct it, or leave the column out."
             )
     return np.full(len(table), fixed_point_c)
+
+
+def _step_k(table: Table, names: tuple[str, ...], readings_c: Floats) -> float:
+    """The display's step is a round number in the unit that the file has."""
+    as_written = table.readings(names)
+    step = shown_step(as_written, written_step(table.text(names)))
+    in_fahrenheit = np.allclose(as_written, readings_c * 1.8 + 32) and not np.allclose(as_written, readings_c)
+    return step / 1.8 if in_fahrenheit else step
 
 
 def _sights(table: Table) -> list[Sight]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from emisso.blackbody.comparison import BANDS_ABOVE_C, Sight
+from emisso.blackbody.conversion import obstacles
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.errors import InputError
 
@@ -26,9 +27,10 @@ def require_modes(job: VerifyJob, source: str) -> None:
 
 
 def require_sights(job: VerifyJob, mode: Mode, sights: Sequence[Sight], source: str) -> None:
-    """The bands, angles and locations that this radiator needs at this mode."""
+    """The bands, angles and locations that this radiator needs at this mode, and their corrections."""
     at = f"at {mode.setpoint_c:g} °C"
-    _refuse(source, [f"{at}, {problem}" for problem in _sights(job, mode, sights)])
+    problems = dict.fromkeys([*_sights(job, mode, sights), *obstacles(job, mode, sights)])
+    _refuse(source, [f"{at}, {problem}" for problem in problems])
 
 
 def unmeasured_modes(job: VerifyJob) -> list[float]:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from emisso.blackbody.checks import Check
 from emisso.blackbody.comparison import Comparison
 from emisso.blackbody.job import Limits, Reference, VerifyJob
-from emisso.blackbody.stability import Log, Stability
+from emisso.blackbody.stability import Floats, Log, Stability
 from emisso.uncertainty import Budget
 
 CorrectionTable = tuple[tuple[float, float], ...]
@@ -50,8 +52,23 @@ class ModeResult:
 
     @property
     def temperature_c(self) -> float:
-        """The radiator's temperature when its thermometer shows the setpoint."""
-        return self.setpoint_c + self.correction_k
+        """The radiator's temperature at the position `setter`: the standard's corrected mean."""
+        return self.comparison.standard_c
+
+    @property
+    def at_fixed_point(self) -> bool:
+        """Whether the radiator was moved off its setpoint to match its standard (6.7.6)."""
+        return self.standard is not None and self.standard.kind == "fixed-point"
+
+    @property
+    def logged_thermometer_c(self) -> float | None:
+        """The thermometer's mean while drift and instability were judged, if it was logged."""
+        readings_c = self.log.thermometer_c
+        return None if readings_c is None else float(self.logged(readings_c).mean())
+
+    def logged(self, channel: Floats) -> Floats:
+        """The rows of one of the log's channels at which drift and instability were judged."""
+        return channel[np.searchsorted(self.log.t_s, self.stability.t_s)]
 
 
 @dataclass(frozen=True)

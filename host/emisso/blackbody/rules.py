@@ -4,19 +4,23 @@ from collections.abc import Iterator
 from typing import Literal
 
 from emisso.blackbody.checks import Check, exceeds, telling_apart
-from emisso.blackbody.job import Inspection, VerifyJob
+from emisso.blackbody.job import VerifyJob
 from emisso.blackbody.result import ModeResult
 
 _GEOMETRY_PERCENT = 5.0
 
 
-def inspection_checks(inspection: Inspection) -> Iterator[Check]:
+def inspection_checks(job: VerifyJob) -> Iterator[Check]:
+    inspection, automatic = job.inspection, job.radiator.automatic_control
     for clause, subject, passed, defect in (
+        ("3.1.3", "controlled automatically", automatic, "The radiator has no automatic temperature control"),
         ("6.2.2", "complete", inspection.complete, "The radiator's set is incomplete"),
         ("6.2.3", "safe", inspection.safe, "The radiator does not meet its safety requirements"),
         ("6.2.4, 6.2.5", "undamaged", inspection.undamaged, "The radiator is damaged"),
         ("6.3.2", "working", inspection.works, "The trial run found a defect"),
     ):
+        if passed is None:
+            continue
         text = f"The radiator is {subject}." if passed else f"{defect}, which ends the procedure."
         yield Check(clause, subject, "pass" if passed else "fail", text)
 
@@ -55,7 +59,17 @@ def mode_checks(job: VerifyJob, mode: ModeResult) -> Iterator[Check]:
         advice = "New corrections hold at every mode."
         yield _check(mode, "6.7.9", "change of correction", change_k, half, f"half {permitted}", advice)
         yield _check(mode, "6.7.11", "correction", mode.correction_k, twice, f"twice {permitted}")
+        yield from _sight_checks(mode, twice, f"twice {permitted}")
     yield _check(mode, "6.8.4", "expanded uncertainty", mode.U_k, limits.uncertainty_k, "the documented")
+
+
+def _sight_checks(mode: ModeResult, limit_k: float, limit_name: str) -> Iterator[Check]:
+    """6.7.12, 6.7.16 and 6.7.17 repeat 6.7.11 at each sight. Listed are all that fail, or else the worst."""
+    series = mode.comparison.series
+    if len(series) > 1:
+        failed = [one for one in series if exceeds(abs(one.correction_k), limit_k)]
+        for one in failed or [max(series, key=lambda one: abs(one.correction_k))]:
+            yield _check(mode, "6.7.11", f"correction ({one.sight})", one.correction_k, limit_k, limit_name)
 
 
 def _drift_checks(job: VerifyJob, mode: ModeResult) -> Iterator[Check]:

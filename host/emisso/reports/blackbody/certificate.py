@@ -23,7 +23,7 @@ def cover(result: Verification) -> Iterator[Block]:
         yield Text(result.job.certificate.remarks)
     yield Text(
         "The results relate only to this radiator, at the time and under the conditions of measurement. "
-        f"{wording.DECISION_RULE} The procedure is a draft, not an adopted OIML recommendation. "
+        f"{wording.DECISION_RULE} {wording.SUCCESSOR} "
         "This document is valid only when signed, and may be reproduced only in full.",
         "note",
     )
@@ -115,7 +115,9 @@ def _corrections(result: Verification) -> Iterator[Block]:
         [*columns, "Apply" if result.job.kind == "calibration" else "Documented\ncorrection / K"], rows
     )
     yield Text(f"Temperature = thermometer reading + correction. {wording.correction_rule(result)}")
+    yield from map(Text, wording.adjustments(result))
     yield Text(f"{wording.uncertainty_statement(result.job)} {_ROUNDING} {_sights(result)}", "note")
+    yield Text(wording.scope_statement(result), "note")
 
 
 def _correction_row(result: Verification, mode: ModeResult) -> list[str]:
@@ -152,6 +154,8 @@ def _use(result: Verification) -> Iterator[Block]:
     months = result.job.radiator.calibration_interval_months
     yield Heading("8  Setter positions" + (", before the adjustment" if result.adjusted else ""), 2)
     yield Table(["Setter position", "Temperature / °C", "U / K"], rows)
+    if any(mode.at_fixed_point for mode in result.modes):
+        yield Text("At a fixed point, the position is that at which the signals were equal (6.7.6).", "note")
     yield Heading("9, 10  Use as a reference, and calibration interval", 2)
     yield Facts(
         [

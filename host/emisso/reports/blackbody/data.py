@@ -1,6 +1,7 @@
 """A verification as JSON and as CSV."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,8 @@ _RESULT_COLUMNS = (
     "correction_k",
     "U_k",
     "k",
+    "setter",
+    "temperature_c",
 )
 
 
@@ -84,6 +87,8 @@ def _mode_json(result: Verification, mode: ModeResult) -> dict[str, Any]:
         "correction": mode.budget.to_json(),
         "correction_required": result.correction_required(mode),
         "temperature_c": mode.temperature_c,
+        "setter": mode.setter,
+        "radiator_c": comparison.radiator_c,
         "limits": mode.limits,
         "series": [_series_json(series) for series in comparison.series],
         **budget_json(mode.budget),
@@ -94,6 +99,9 @@ def _series_json(series: Series) -> dict[str, Any]:
     return {
         **series.sight._asdict(),
         "pairs": len(series.pairs),
+        "standard_read_c": series.read_c,
+        "standard_c": series.standard_c,
+        "radiator_c": series.radiator_c,
         "correction_k": series.correction_k,
         "u_k": series.u_k,
     }
@@ -123,8 +131,18 @@ def _log_csv(mode: ModeResult, target: str | None) -> bytes:
 
 
 def _pairs_csv(mode: ModeResult, target: str | None) -> bytes:
-    rows = [(*series.sight, *pair) for series in mode.comparison.series for pair in series.pairs]
+    steps = mode.comparison.shown_steps
+    rows = [
+        (*one.sight, *map(_as_shown, pair, steps)) for one in mode.comparison.series for pair in one.pairs
+    ]
     return _marked_csv(["band_um", "angle_deg", "location", "standard_c", "radiator_c"], rows, target)
+
+
+def _as_shown(reading_c: float, step_k: float) -> Decimal:
+    """With the display's decimals, by which the file tells its resolution."""
+    exact = Decimal(repr(reading_c))
+    padded = exact.quantize(Decimal(f"{step_k or 0.0001:g}"))
+    return padded if padded == exact else exact
 
 
 def _marked_csv(columns: list[str], rows: list[tuple[Any, ...]], target: str | None) -> bytes:

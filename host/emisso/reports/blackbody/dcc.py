@@ -123,7 +123,10 @@ def _statements(result: Verification) -> Iterator[Element]:
     yield _statement("Conclusion", wording.conclusion(result), _node("conformity", "pass"))
     yield _statement("Decision rule", wording.DECISION_RULE)
     yield _statement("Corrections", wording.correction_rule(result))
-    yield _statement("Uncertainty", wording.uncertainty_statement(job))
+    yield _statement("Procedure", wording.SUCCESSOR)
+    yield _statement("Uncertainty", f"{wording.uncertainty_statement(job)} {wording.scope_statement(result)}")
+    for said in wording.adjustments(result):
+        yield _statement("Standard's readings", said)
     yield _statement("Use as a reference", wording.reference_use(result))
     if months := job.radiator.calibration_interval_months:
         yield _statement("Calibration interval", f"{months} months", _node("period", f"P{months}M"))

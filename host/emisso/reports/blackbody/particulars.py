@@ -12,6 +12,12 @@ _SENSORS = {
     "demountable-contact": "Demountable contact thermometer",
     "non-contact": "Non-contact thermometer",
 }
+_PORTABLE = {True: "Portable", False: "Stationary", None: "Not stated whether portable or stationary"}
+_CONTROL = {
+    True: "automatic temperature control",
+    False: "no automatic temperature control",
+    None: "automatic temperature control not checked",
+}
 
 
 def subject_facts(result: Verification) -> Facts:
@@ -41,7 +47,12 @@ def conditions(result: Verification) -> Iterator[Block]:
         ("Room", room + ("; no vibration, fields or stray radiation" if job.room.undisturbed else "")),
         ("Thermometer", thermometer),
         ("Documented emissivity", short(radiator.documented.emissivity)),
+        ("Design (3.1.2, 3.1.3)", f"{_PORTABLE[radiator.portable]}; {_CONTROL[radiator.automatic_control]}"),
     ]
+    if radiator.emissivity_setting:
+        rows.append(("Emissivity setting", short(radiator.emissivity_setting)))
+    if radiator.purged:
+        rows.append(("Purge", "Kept clear of dew and frost by dry gas"))
     if served := radiator.documented.pyrometers_served:
         rows.append(("Pyrometers served (6.7.15)", "; ".join(served)))
     if run := result.run:

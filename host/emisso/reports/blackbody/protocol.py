@@ -19,6 +19,7 @@ def cover(result: Verification) -> Iterator[Block]:
     yield Heading("Conclusion")
     yield from summary.verdict_blocks(result)
     yield from map(Notice, result.warnings)
+    yield Text(wording.SUCCESSOR, "note")
 
 
 def body(result: Verification) -> Iterator[Block]:
@@ -33,12 +34,13 @@ def body(result: Verification) -> Iterator[Block]:
     yield from _form_2(modes)
     yield from _form_3(modes)
     yield Heading("Form 4  Corrections")
+    yield from map(Text, wording.adjustments(result))
     yield plots.corrections_figure(result)
     for form in (_form_4_1, _form_4_2, _form_4_3, _form_4_4):
         heading, *blocks = form(modes)
         yield from (heading, *(blocks or [_NOT_USED]))
     yield Heading("Uncertainty budgets")
-    yield Text(wording.uncertainty_statement(result.job))
+    yield Text(f"{wording.uncertainty_statement(result.job)} {wording.scope_statement(result)}")
     for mode in modes:
         yield Heading(f"At {short(mode.setpoint_c)} °C", 2)
         yield from summary.mode_budget(mode, diagram=mode is summary.least_certain(result))
@@ -211,7 +213,7 @@ def _readings(mode: ModeResult) -> Iterator[Block]:
             standard_c, radiator_c = zip(*series.pairs[first : first + _READINGS_A_ROW], strict=True)
             rows += [[f"Standard, {series.sight}", *_padded(standard_c)], ["Radiator", *_padded(radiator_c)]]
     against_what = f" against {mode.standard.name}" if mode.standard else ""
-    yield Table(["", *numbers], rows, title=f"Pairs{against_what} / °C")
+    yield Table(["", *numbers], rows, title=f"Pairs{against_what}, as read / °C")
 
 
 def _padded(readings_c: Sequence[float]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from emisso.blackbody import Check, ModeResult, Verification
 from emisso.reports.blackbody import wording
-from emisso.reports.blackbody.wording import against, short, signed
+from emisso.reports.blackbody.wording import against, fixed, short, signed
 from emisso.reports.budget import budget_blocks
 from emisso.reports.document import Block, Document, Heading, Notice, Table, Text
 
@@ -15,6 +15,11 @@ _SOURCES = {
     "bands": "u3  Spectral bands",
     "angles": "u4  Bands and angles",
     "locations": "u5  Locations",
+    "comparator": "u1  Comparator",
+    "standard_display": "Standard's resolution",
+    "radiator_display": "Radiator's resolution",
+    "room": "Room temperature",
+    "laboratory": "Own term",
 }
 _OUTCOMES = {"pass": "within", "advice": "over: see advice", "fail": "REJECTS"}
 
@@ -24,6 +29,7 @@ def summary(result: Verification) -> Document:
     blocks: list[Block] = []
     if result.modes:
         blocks += [_modes_table(result), Text(_legend(result), "note")]
+        blocks += [Text(said, "note") for said in wording.adjustments(result)]
         worst = least_certain(result)
         for mode in wording.in_order(result):
             if mode is worst or mode.budget.monte_carlo:
@@ -54,7 +60,8 @@ def least_certain(result: Verification) -> ModeResult:
 
 def mode_budget(mode: ModeResult, *, diagram: bool = False) -> list[Block]:
     name = f"budget {wording.file_label(mode)}"
-    return budget_blocks(mode.budget, name, measurand="Correction", labels=_SOURCES, diagram=diagram)
+    own = {row.name: f"Own: {row.part.replace('_', ' ')}" for row in mode.budget.rows if row.part}
+    return budget_blocks(mode.budget, name, measurand="Correction", labels=_SOURCES | own, diagram=diagram)
 
 
 def checks_table(result: Verification) -> Table:
@@ -71,7 +78,7 @@ def _check_row(check: Check) -> list[str]:
     else:
         value = against(check.value, check.limit) if check.unit == "K" else short(round(check.value, 3))
         cells = [f"{value} {check.unit}", f"{short(check.limit)} {check.unit}", _OUTCOMES[check.outcome]]
-    return [check.clause, at, check.subject.capitalize(), *cells]
+    return [check.clause, at, check.subject[0].upper() + check.subject[1:], *cells]
 
 
 def _modes_table(result: Verification) -> Table:
@@ -81,12 +88,14 @@ def _modes_table(result: Verification) -> Table:
             f"{mode.approach} {short(mode.settling_min)}",
             f"{against(mode.drift_k, mode.limits.drift_k)} ({short(mode.limits.drift_k)})",
             f"{against(mode.instability_k, mode.limits.instability_k)} ({short(mode.limits.instability_k)})",
+            fixed(mode.temperature_c, wording.decimals(mode)),
             signed(mode.correction_k, wording.decimals(mode)),
             f"{wording.expanded(mode)} ({short(mode.limits.uncertainty_k)})",
         ]
         for mode in wording.in_order(result)
     ]
-    return Table(["T/°C", "Settled/min", "Drift/K", "Instability/K", "Correction/K", "U/K"], rows, "rrrrrr")
+    columns = ["Mode\n°C", "Settled\nmin", "Drift\nK", "Instability\nK", "True\n°C", "Correction\nK", "U\nK"]
+    return Table(columns, rows, "rrrrrrr")
 
 
 def _legend(result: Verification) -> str:

@@ -2,12 +2,17 @@
 
 from emisso.blackbody import ModeResult, Verification, VerifyJob
 from emisso.blackbody.checks import telling_apart
+from emisso.blackbody.conversion import settings_at
 from emisso.blackbody.job import Party
 from emisso.uncertainty import rounded
 
 NOT_STATED = "not stated"
 PROCEDURE = "OIML TC 11/SC 3/N2"
 PROCEDURE_IN_FULL = f"Draft recommendation {PROCEDURE}, blackbody radiators from −50 to 2500 °C"
+SUCCESSOR = (
+    "The procedure is a draft, which OIML R 147:2016 has succeeded. "
+    "This document claims no conformity with R 147."
+)
 AFTER_ADJUSTMENT = (
     "These corrections are as found. They have since been written to the radiator's controller: "
     "do not apply them again. The adjusted radiator has not been measured."
@@ -64,6 +69,34 @@ def uncertainty_statement(job: VerifyJob) -> str:
         f"k = {job.coverage_factor}, for a coverage probability of about {job.confidence * 100:g} % "
         "(equation 6 of the procedure, and JCGM 100:2008)."
     )
+
+
+def scope_statement(result: Verification) -> str:
+    """What U leaves out, and what the temperatures mean."""
+    own = dict.fromkeys(name.replace("_", " ") for mode in result.job.modes for name in mode.u_k)
+    terms = f"The laboratory's own terms in U are: {', '.join(own)}. Beyond them, " if own else ""
+    return (
+        "The temperatures are radiance temperatures in the bands compared, as means over the comparison. "
+        f"{terms}U has no term for size of source, distance, absorption in the air, drift of the standard "
+        "since its calibration, or the radiator's drift and instability in use."
+    )
+
+
+def adjustments(result: Verification) -> list[str]:
+    """What was done to the standards' readings."""
+    job, said = result.job, []
+    for mode in job.modes:
+        standard = job.standard_for(mode)
+        name = f'"{standard.name}"' if standard else "the standard"
+        if standard and (standard.corrections or standard.band_corrections):
+            said.append(f"The readings of {name} have the corrections of its certificate added.")
+        if settings := settings_at(job, mode):
+            said.append(
+                f"The readings of {name} are converted from an emissivity setting of {settings.standard:g} "
+                f"to the radiator's {settings.radiator:g}, for surroundings at {short(settings.room_c)} °C. "
+                "The results hold at that setting."
+            )
+    return list(dict.fromkeys(said))
 
 
 DECISION_RULE = (
