@@ -11,10 +11,12 @@ class Balance:
     """The model's inputs, as numbers, series, draws or the uncertainty engine's own numbers.
 
     The camera reads `indoor_c`, `wall_c` and `reflected_c`; a thermometer `outdoor_c` and `indoor_air_c`.
-    With `reflected_c`, `wall_c` is the apparent temperature, as at emissivity 1.
+    With `reflected_c`, `wall_c` is the apparent temperature, as at emissivity 1. With `room_reflected`, the
+    room radiates at that reflected temperature; without, at its air's, as the paper has it.
     """
 
     band_um: tuple[float, float]
+    room_reflected: bool
     emissivity: Numeric
     convection_w_m2k: Numeric
     indoor_c: Numeric
@@ -26,6 +28,11 @@ class Balance:
     camera_intercept_c: Numeric = 0.0
     camera_slope: Numeric = 1.0
     thermometer_offset_k: Numeric = 0.0
+    camera_uniformity_k: Numeric = 0.0  # the wall's part of the image against the target's
+    hemispherical_ratio: Numeric = 1.0  # the emissivity for heat over that which the camera sees
+    # How far the temperatures that the wall still answers to lie from those of the moment.
+    indoor_past_k: Numeric = 0.0
+    outdoor_past_k: Numeric = 0.0
 
     @property
     def room_k(self) -> Numeric:
@@ -33,7 +40,7 @@ class Balance:
 
     @property
     def surface_k(self) -> Numeric:
-        apparent_k = self._camera_k(self.wall_c)
+        apparent_k = self._camera_k(self.wall_c + self.camera_uniformity_k)
         if self.reflected_c is None:
             return apparent_k
         reflected = (1 - self.emissivity) * band_radiance(self._camera_k(self.reflected_c), self.band_um)
@@ -42,11 +49,27 @@ class Balance:
         )
 
     @property
+    def radiant_k(self) -> Numeric:
+        return self._camera_k(self.reflected_c) if self.room_reflected else self.room_k
+
+    @property
+    def radiation_w_m2k(self) -> Numeric:
+        radiant_k, surface_k = self.radiant_k, self.surface_k
+        emissivity = self.emissivity * self.hemispherical_ratio
+        return emissivity * SIGMA * (radiant_k**2 + surface_k**2) * (radiant_k + surface_k)
+
+    @property
+    def surroundings_k(self) -> Numeric:
+        """The mean of the air and the room's surfaces, each weighted by the heat that it passes."""
+        radiation, convection = self.radiation_w_m2k, self.convection_w_m2k
+        return (radiation * self.radiant_k + convection * self.room_k) / (radiation + convection)
+
+    @property
     def heat_flux(self) -> Numeric:
         """Into the wall, in W/m²."""
-        room_k, surface_k = self.room_k, self.surface_k
-        return self.emissivity * SIGMA * (room_k**4 - surface_k**4) + self.convection_w_m2k * (
-            room_k - surface_k
+        surface_k = self.surface_k
+        return self.radiation_w_m2k * (self.radiant_k - surface_k) + self.convection_w_m2k * (
+            self.room_k - surface_k
         )
 
     @property
@@ -57,7 +80,8 @@ class Balance:
 
     @property
     def u_value(self) -> Numeric:
-        return self.heat_flux / self.difference_k
+        stored = (self.radiation_w_m2k + self.convection_w_m2k) * self.indoor_past_k
+        return (self.heat_flux + stored) / (self.difference_k + self.indoor_past_k - self.outdoor_past_k)
 
     def _camera_k(self, reading_c: Numeric) -> Numeric:
         return self.camera_intercept_c + self.camera_slope * reading_c + self.camera_offset_k + ZERO_CELSIUS_K

@@ -8,6 +8,9 @@ from emisso.errors import InputError
 from emisso.uncertainty import Budget, Correlation, Input, Limits, judge, normalised_error, propagate
 from emisso.wall.result import U_UNIT, WallResult
 
+_NO_MEAN = ", so no mean is given. One budget lacks a term, such as moisture, sun or stored heat."
+_NOT_AS_DRAWN = ". The wall is not built as its layers say, or a budget lacks a term such as moisture."
+
 
 @dataclass(frozen=True)
 class Agreement:
@@ -25,23 +28,37 @@ class Agreement:
 
 @dataclass(frozen=True, eq=False)
 class WallComparison:
-    """`u_value` is the weighted mean of the results that have an uncertainty, if all results agree."""
+    """`u_value` is the weighted mean of the results named in `averaged`, if the measurements agree.
+
+    The verdict rests on the measurements. A value from the drawings counts only where there is none.
+    """
 
     results: dict[str, WallResult]
     agreements: tuple[Agreement, ...]
     u_value: Budget | None
     warnings: tuple[str, ...]
+    averaged: tuple[str, ...] = ()
 
     @property
     def favourable(self) -> bool:
         if any(pair.agree is False for pair in self.agreements):
             return False
-        judged = [self.u_value] if self.u_value else [result.u_value for result in self.results.values()]
+        judged = (
+            [self.u_value] if self.u_value else [each.u_value for each in _evidence(self.results).values()]
+        )
         return all(budget.favourable for budget in judged)
 
 
 def compare_walls(results: Sequence[WallResult]) -> WallComparison:
-    """Normalised errors of every pair, and the weighted mean; different methods count as independent."""
+    """Compare results for one wall, and judge it by its measurements.
+
+    Each pair gets a normalised error, En = (U₁ − U₂) / √(expanded₁² + expanded₂²). Measurements that agree
+    get a mean weighted by 1/u², with different methods independent and repeats of one fully correlated. A
+    value from the layers is compared, but never averaged with a measurement; nor does a budget that lacks a
+    large term outweigh a whole one.
+
+    Raises InputError for fewer than two results, or for jobs that require different U-values.
+    """
     if len(results) < 2:
         raise InputError("A comparison needs at least two results.")
     limits = _shared_limits(results)
@@ -51,16 +68,34 @@ def compare_walls(results: Sequence[WallResult]) -> WallComparison:
         Agreement(first, second, a.value - b.value, normalised_error(a, b) if a.u or b.u else None)
         for (first, a), (second, b) in itertools.combinations(budgets.items(), 2)
     )
-    disputes = [
-        f"{pair.first} and {pair.second} disagree (En = {pair.normalised_error:.2f}), so no mean is given. "
-        "One budget lacks a term, such as moisture or stored heat, "
-        "or the wall is not built as its layers say."
-        for pair in agreements
-        if pair.agree is False
+    evidence = _evidence(named)
+    disputes = [pair for pair in agreements if pair.agree is False]
+    among_evidence = [pair for pair in disputes if {pair.first, pair.second} <= evidence.keys()]
+    averaged = {} if among_evidence else _fit_to_weigh(evidence)
+    warnings = [
+        f"{pair.first} and {pair.second} disagree (En = {pair.normalised_error:.2f})"
+        + (_NO_MEAN if pair in among_evidence else _NOT_AS_DRAWN)
+        for pair in disputes
     ]
-    mean = None if disputes else _weighted_mean(named, limits)
-    own = [f"{name}: {warning}" for name, result in named.items() for warning in result.warnings]
-    return WallComparison(named, agreements, mean, (*disputes, *own))
+    warnings += [
+        f"{name} is left out of the mean, since its uncertainty is incomplete and would give it a false "
+        "weight."
+        for name in evidence
+        if averaged and name not in averaged
+    ]
+    warnings += [f"{name}: {warning}" for name, result in named.items() for warning in result.warnings]
+    mean = _weighted_mean(averaged, limits) if averaged else None
+    return WallComparison(named, agreements, mean, tuple(warnings), tuple(averaged))
+
+
+def _evidence(results: dict[str, WallResult]) -> dict[str, WallResult]:
+    """The drawings say what the wall should have been, not what it is."""
+    return {name: result for name, result in results.items() if result.measured} or results
+
+
+def _fit_to_weigh(results: dict[str, WallResult]) -> dict[str, WallResult]:
+    evaluated = {name: result for name, result in results.items() if result.u_value.u}
+    return {name: result for name, result in evaluated.items() if not result.understated} or evaluated
 
 
 def _names(results: Sequence[WallResult]) -> list[str]:
@@ -86,11 +121,9 @@ def _shared_limits(results: Sequence[WallResult]) -> Limits | None:
     return next(iter(limits), None)
 
 
-def _weighted_mean(results: dict[str, WallResult], limits: Limits | None) -> Budget | None:
+def _weighted_mean(results: dict[str, WallResult], limits: Limits | None) -> Budget:
     """Results of one method share most of their errors, so repeating a method does not narrow the mean."""
-    budgets = {name: result.u_value for name, result in results.items() if result.u_value.u}
-    if not budgets:
-        return None
+    budgets = {name: result.u_value for name, result in results.items()}
     methods = [results[name].method for name in budgets]
     weights = {name: each.u**-2 / methods.count(results[name].method) for name, each in budgets.items()}
     pairs = itertools.combinations(budgets, 2)

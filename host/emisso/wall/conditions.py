@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,10 @@ _FEWEST_READINGS = 5
 _DRIFT_K = {"indoor_c": 0.5, "wall_c": 0.5, "indoor_air_c": 0.5, "outdoor_c": 1.0}
 _DRIFT_OF_U = 0.10
 _LAG_K = 0.05
+# The paper's form of the radiation is questioned where the foil's changes U by more than this share.
+_OTHER_FORM = 0.05
+# A room's surfaces keep closer than this to its air, on average.
+_ODD_REFLECTION_K = 3.0
 
 
 def check_possible(mean: Balance) -> None:
@@ -29,7 +34,7 @@ def check_possible(mean: Balance) -> None:
             f"Check outdoor_c, or measure when they differ by {SMALL_DIFFERENCE_K:g} K or more."
         )
     with np.errstate(all="ignore"):
-        surface_c, room_c = mean.surface_k - ZERO_CELSIUS_K, mean.room_k - ZERO_CELSIUS_K
+        surface_c, room_c = mean.surface_k - ZERO_CELSIUS_K, mean.surroundings_k - ZERO_CELSIUS_K
     if not math.isfinite(surface_c):
         raise InputError(
             "The wall would reflect more radiation than the camera sees from it. "
@@ -39,8 +44,8 @@ def check_possible(mean: Balance) -> None:
         side = "colder" if mean.difference_k > 0 else "warmer"
         raise InputError(
             f"The U-value comes out {'negative' if mean.u_value else 'as zero'}: it is {side} outdoors, "
-            f"but the wall ({surface_c:.2f} °C) is no {side} than the room ({room_c:.2f} °C). "
-            "Check that the wall and the cavity are not swapped, and that no sun, "
+            f"but the wall ({surface_c:.2f} °C) is no {side} than its surroundings ({room_c:.2f} °C). "
+            "Check that wall, cavity and reflector are not swapped, and that no sun, "
             "radiator or stored heat acts on the wall."
         )
 
@@ -76,6 +81,30 @@ def doubts_of_means(mean: Balance, camera: CameraLine | None) -> Iterator[str]:
         low, high = camera.camera_c.min(), camera.camera_c.max()
         if not (low <= min(mean.wall_c, mean.indoor_c) and max(mean.wall_c, mean.indoor_c) <= high):
             yield f"The camera's calibration covers {low:.1f} to {high:.1f} °C, and is extrapolated here."
+
+
+def doubts_of_radiation(mean: Balance) -> Iterator[str]:
+    """U hangs on the temperature of what the wall sees, more than on the air's."""
+    if mean.reflected_c is None:
+        yield (
+            "Without reflected_c, the room's surfaces are assumed to be as warm as its air. For each kelvin "
+            f"that they are cooler, U is too high by {mean.radiation_w_m2k / mean.difference_k:.2f} W/(m²K), "
+            "which is not in the budget. Read a crumpled foil as well."
+        )
+        return
+    measured = replace(mean, room_reflected=True)
+    apart_k = measured.radiant_k - mean.room_k
+    if not mean.room_reflected and abs(measured.u_value / mean.u_value - 1) > _OTHER_FORM:
+        yield (
+            'radiant_temperature = "air" takes the room\'s surfaces to be as warm as its air, but the foil '
+            f"reads {apart_k:+.1f} K from it. With the foil's temperature, U is {measured.u_value:.3f} "
+            "W/(m²K)."
+        )
+    elif abs(apart_k) > _ODD_REFLECTION_K:
+        yield (
+            f"The foil reads {apart_k:+.1f} K from the air. It must mirror the room as the wall sees it, "
+            "and not a radiator, a window or you. Check its place, and that reflected_c was measured."
+        )
 
 
 def doubts_of_series(survey: Survey, series: Mapping[str, Array], u_values: Array) -> Iterator[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emisso.errors import InputError
 from emisso.files.jobs import parse_job, read_toml, suggestion
+from emisso.wall.dynamic import by_dynamics
 from emisso.wall.heat_flow import by_heat_flow
 from emisso.wall.jobs import HeatFlowJob, LayersJob, ThermographyJob, WallJob
 from emisso.wall.layers import by_layers
@@ -51,7 +52,7 @@ def _by_method(job: WallJob) -> WallResult:
     if isinstance(job, ThermographyJob):
         return by_thermography(job)
     if isinstance(job, HeatFlowJob):
-        return by_heat_flow(job)
+        return by_dynamics(job) if job.analysis == "dynamic" else by_heat_flow(job)
     if isinstance(job, LayersJob):
         return by_layers(job)
     raise TypeError("A wall's job is a ThermographyJob, a HeatFlowJob or a LayersJob.")

@@ -9,7 +9,7 @@ from emisso.files.jobs import JobModel, JobPath
 from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
 from emisso.radiometry import CAMERA_BAND_UM, Conversion
-from emisso.wall.values import Emissivity, HeatFlow, PlainCelsius, Positive, Temperature
+from emisso.wall.values import Emissivity, HeatFlow, PlainCelsius, Positive, Temperature, TemperatureRange
 
 
 class WallJob(JobModel):
@@ -74,7 +74,12 @@ class ThermographyJob(WallJob):
     indoor_air_c: Temperature | None = None
     emissivity: Emissivity
     convection_w_m2k: Positive | None = None
+    radiant_temperature: Literal["reflected", "air"] | None = None
+    indoor_past_c: TemperatureRange | None = None
+    outdoor_past_c: TemperatureRange | None = None
     band_um: tuple[Wavelength, Wavelength] = CAMERA_BAND_UM
+    camera_uniformity_k: UncertaintySpec | None = None
+    reflector_u_k: UncertaintySpec | None = None
     camera_offset_k: UncertaintySpec | None = None
     thermometer_offset_k: UncertaintySpec | None = None
     camera_calibration: CameraCalibration | None = None
@@ -94,6 +99,8 @@ class ThermographyJob(WallJob):
             raise ValueError('[areas] needs images, such as images = "IR_*.jpg".')
         if self.outdoor_after_c and not self.outdoor_c:
             raise ValueError("outdoor_after_c needs outdoor_c, the reading before the images.")
+        if (self.indoor_past_c is None) != (self.outdoor_past_c is None):
+            raise ValueError("indoor_past_c and outdoor_past_c go together. Give both.")
         if self.matrix_emissivity < 1 and self.matrix_reflected_c is None:
             raise ValueError("matrix_emissivity needs matrix_reflected_c, as it was set in the camera.")
         return self
@@ -103,31 +110,6 @@ class SurfaceResistances(WallJob):
     heat_flow: HeatFlow = "horizontal"
     inside_resistance_m2k_w: Positive | None = None
     outside_resistance_m2k_w: Positive | None = None
-
-
-class LogColumns(JobModel):
-    """Each is a column's name, or its number counted from 1."""
-
-    flux: str | int = "flux"
-    inside: str | int = "inside"
-    outside: str | int = "outside"
-    time: str | int | None = None
-    outside_flux: str | int | None = None
-
-
-class HeatFlowJob(SurfaceResistances):
-    method: Literal["heat-flow"] = "heat-flow"
-    log: JobPath
-    temperatures: Literal["surface", "air"]
-    columns: LogColumns = LogColumns()
-    skip_h: Annotated[float, Field(ge=0)] = 0.0
-    reverse_flux: bool = False
-    sensitivity_uv_m2_w: Annotated[float, Field(gt=0)] | None = None
-    inside_u_k: UncertaintySpec | None = None
-    outside_u_k: UncertaintySpec | None = None
-    analysis: Literal["average", "dynamic"] = "average"
-    reverse_outside_flux: bool = False
-    outside_sensitivity_uv_m2_w: Annotated[float, Field(gt=0)] | None = None
 
 
 class MeasuredFace(JobModel):
@@ -155,7 +137,11 @@ _LAYER_FORMS = (
     {"air_mm"},
     {"air_mm", "emissivities"},
 )
+_MASS_KEYS = {"density_kg_m3", "specific_heat_j_kgk", "heat_capacity_kj_m2k"}
 WIDEST_AIR_SPACE_MM = 300
+_AIR_KJ_M3K = 1.2
+# The upper bound is two metres of stone, and catches a value in J/(m²K).
+HeatCapacity = Annotated[float, Field(gt=0, le=5000)]
 
 
 class Layer(JobModel):
@@ -165,10 +151,22 @@ class Layer(JobModel):
     resistance_m2k_w: Positive | None = None
     air_mm: Positive | None = None
     emissivities: tuple[Face, Face] | None = None
+    # The lower bounds catch values in g/cm³ and kJ/(kgK).
+    density_kg_m3: Annotated[float, Field(ge=5, le=20_000)] | None = None
+    specific_heat_j_kgk: Annotated[float, Field(ge=100, le=5000)] = 1000.0
+    heat_capacity_kj_m2k: HeatCapacity | None = None
+
+    @property
+    def capacity_kj_m2k(self) -> float | None:
+        if self.heat_capacity_kj_m2k:
+            return self.heat_capacity_kj_m2k
+        if self.thickness_mm and self.density_kg_m3:
+            return self.thickness_mm.estimate * self.density_kg_m3 * self.specific_heat_j_kgk / 1e6
+        return self.air_mm.estimate / 1000 * _AIR_KJ_M3K if self.air_mm else None
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
-        if {key for key, value in self if value is not None} - {"name"} not in _LAYER_FORMS:
+        if {key for key, value in self if value is not None} - {"name"} - _MASS_KEYS not in _LAYER_FORMS:
             raise ValueError(
                 "needs thickness_mm and conductivity_w_mk, or air_mm and emissivities, or resistance_m2k_w."
             )
@@ -185,3 +183,43 @@ class LayersJob(SurfaceResistances):
     layers: Annotated[list[Layer], Field(min_length=1, max_length=100)]
     mean_temperature_c: PlainCelsius = 10.0
     temperature_difference_k: Annotated[float, Field(gt=0, le=100)] | None = None
+
+
+class LogColumns(JobModel):
+    """Each is a column's name, or its number counted from 1."""
+
+    flux: str | int = "flux"
+    inside: str | int = "inside"
+    outside: str | int = "outside"
+    time: str | int | None = None
+    outside_flux: str | int | None = None
+
+
+class HeatFlowJob(SurfaceResistances):
+    method: Literal["heat-flow"] = "heat-flow"
+    log: JobPath
+    temperatures: Literal["surface", "air"]
+    columns: LogColumns = LogColumns()
+    skip_h: Annotated[float, Field(ge=0)] = 0.0
+    reverse_flux: bool = False
+    sensitivity_uv_m2_w: Annotated[float, Field(gt=0)] | None = None
+    inside_u_k: UncertaintySpec | None = None
+    outside_u_k: UncertaintySpec | None = None
+    analysis: Literal["average", "dynamic"] = "average"
+    reverse_outside_flux: bool = False
+    outside_sensitivity_uv_m2_w: Annotated[float, Field(gt=0)] | None = None
+    masses: Annotated[int, Field(ge=1, le=4)] | None = None
+    heat_capacity_kj_m2k: HeatCapacity | None = None
+    layers: Annotated[list[Layer], Field(max_length=100)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _check_analysis(self) -> Self:
+        if self.analysis == "average" and (self.masses or self.columns.outside_flux is not None):
+            raise ValueError('masses and columns.outside_flux need analysis = "dynamic".')
+        if self.layers and self.heat_capacity_kj_m2k:
+            raise ValueError("heat_capacity_kj_m2k follows from the layers. Give it or them, not both.")
+        for number, layer in enumerate(self.layers, 1):
+            if layer.capacity_kj_m2k is None:
+                key = "density_kg_m3" if layer.thickness_mm else "heat_capacity_kj_m2k"
+                raise ValueError(f"layers[{number}] needs {key}, for the heat that it stores.")
+        return self

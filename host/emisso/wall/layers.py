@@ -1,5 +1,6 @@
 """A wall's U-value from its layers, by ISO 6946."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -8,7 +9,7 @@ import numpy as np
 from emisso.radiometry import SIGMA, ZERO_CELSIUS_K
 from emisso.radiometry.planck import Numeric
 from emisso.uncertainty import Budget, Input, Part, Quantity
-from emisso.wall.jobs import Layer, LayersJob, MeasuredFace
+from emisso.wall.jobs import HeatFlowJob, Layer, LayersJob, MeasuredFace
 from emisso.wall.measured import MeasuredEmissivity, measured_emissivity
 from emisso.wall.result import (
     R_UNIT,
@@ -24,6 +25,9 @@ _ORDINARY_FACE = RangeSpec(value=0.9)
 _SMALL_DIFFERENCE_K = 5.0
 # Each step cuts the error of an air space's temperature difference to a third or less.
 _ITERATIONS = 15
+_WALL_KEYS = ("layers", "heat_flow", "inside_resistance_m2k_w", "outside_resistance_m2k_w")
+# From vacuum panels to granite, in W/(mK). Metal conducts better, but comes in sheets.
+_CONDUCTIVITIES, _THICKEST_SHEET_MM = (0.003, 5.0), 5.0
 _INFLUENCES = dict.fromkeys(("moisture", "thermal_bridges", "workmanship"), Part(None))
 
 
@@ -39,6 +43,7 @@ class LayersResult(WallResult):
     """`layers` starts and ends with the surfaces. `u_value_range` has every range at its extremes."""
 
     method: ClassVar[str] = "layers"
+    measured: ClassVar[bool] = False
     layers: tuple[LayerResult, ...]
     resistance: Budget
     total_resistance: Budget
@@ -155,13 +160,24 @@ class _Stack:
         return float(self.u_value(**values | {name: ends[extreme] for name, ends in self.extremes.items()}))
 
 
-def by_layers(job: LayersJob) -> LayersResult:
+def layer_resistances(job: HeatFlowJob) -> list[float]:
+    """Of a measured wall's layers, with the two surfaces, from the inside outwards."""
+    stack = _stacked(LayersJob(**{key: getattr(job, key) for key in _WALL_KEYS}))
+    return [float(each) for each in stack.resistances(**{k: v.value for k, v in stack.inputs.items()})]
+
+
+def _stacked(job: LayersJob) -> _Stack:
     stack = _Stack(job, surface_resistances(job))
     for name, spec in (("rsi", job.inside_resistance_m2k_w), ("rse", job.outside_resistance_m2k_w)):
         if spec:
             stack.extremes[name] = spec.ends
     for number, layer in enumerate(job.layers, 1):
         stack.add_layer(number, layer)
+    return stack
+
+
+def by_layers(job: LayersJob) -> LayersResult:
+    stack = _stacked(job)
     u_value = u_value_budget(stack.u_value, stack.inputs, job, _INFLUENCES)
 
     def resistance_of(first: int, last: int) -> Budget:
@@ -183,11 +199,34 @@ def by_layers(job: LayersJob) -> LayersResult:
         resistance=resistance_of(1, len(job.layers)),
         total_resistance=resistance_of(0, len(names)),
         u_value_range=(stack.u_value_at(1), stack.u_value_at(0)),
-        notes=tuple(dict.fromkeys(face.note for face in measured)),
+        notes=(*dict.fromkeys(face.note for face in measured), *_assumptions(job)),
         warnings=tuple(dict.fromkeys([*doubts, *(w for face in measured for w in face.warnings)])),
         labels=SHARED_LABELS | stack.labels,
         target=next((face.target for face in measured if face.target), None),
     )
+
+
+def _assumptions(job: LayersJob) -> Iterator[str]:
+    yield (
+        "This is the wall as drawn, not a measurement. Its layers are assumed dry, even and unbroken: studs, "
+        "ties, mortar joints and gaps in insulation raise U, and are not included."
+    )
+    if any(layer.air_mm for layer in job.layers):
+        yield (
+            f"Each air space is assumed unventilated and at {job.mean_temperature_c:g} °C, with faces that "
+            "stay clean and dry. ISO 6946's convection in it is taken as exact."
+        )
+    bare = [
+        str(number)
+        for number, layer in enumerate(job.layers, 1)
+        if (spec := layer.conductivity_w_mk or layer.resistance_m2k_w)
+        and all(part.u is None for part in spec.to_input().all_parts.values())
+    ]
+    if bare:
+        yield (
+            f"The conductivity or resistance of layer {', '.join(bare)} has no uncertainty, and counts as "
+            "exact."
+        )
 
 
 def _doubts(job: LayersJob, u_value: Budget) -> list[str]:
@@ -201,6 +240,17 @@ def _doubts(job: LayersJob, u_value: Budget) -> list[str]:
     for number, layer in enumerate(job.layers, 1):
         if layer.air_mm and not layer.emissivities:
             doubts.append(f"Layer {number} has no emissivities, so both its faces are taken as 0.9.")
+        if layer.thickness_mm and layer.conductivity_w_mk:
+            least, greatest = _CONDUCTIVITIES
+            conductivity, sheet = (
+                layer.conductivity_w_mk.estimate,
+                layer.thickness_mm.estimate <= _THICKEST_SHEET_MM,
+            )
+            if conductivity < least or (conductivity > greatest and not sheet):
+                doubts.append(
+                    f"Layer {number} conducts {conductivity:g} W/(mK), but walls' materials lie between "
+                    f"{least:g} and {greatest:g}. Check its unit: 35 mW/(mK) is written 0.035."
+                )
     sizes = [layer.thickness_mm or layer.air_mm for layer in job.layers]
     if all(sizes) and (total_mm := sum(size.estimate for size in sizes if size)) < 1:
         doubts.append(f"The layers are {total_mm:.2g} mm thick in all. If those are metres, give them in mm.")

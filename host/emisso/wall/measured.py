@@ -9,7 +9,7 @@ from typing import Any
 from emisso.errors import InputError
 from emisso.files.jobs import suggestion
 from emisso.files.text import read_text
-from emisso.radiometry import CONVERSIONS, hemispherical_emissivity
+from emisso.radiometry import CONVERSIONS, conversion_doubts, conversion_uncertainty, hemispherical_emissivity
 from emisso.uncertainty import Input, propagate
 from emisso.wall.jobs import MeasuredFace
 
@@ -32,14 +32,16 @@ def measured_emissivity(face: MeasuredFace) -> MeasuredEmissivity:
     data = _load(face)
     name, entry = _entry(data, face)
     hemispherical = _quantity(entry.get("hemispherical"))
-    how = "its hemispherical value"
+    how, doubts = "its hemispherical value", list(_doubts(entry))
     if face.conversion or hemispherical is None:
         normal = next(filter(None, (_quantity(entry.get(key)) for key in _NORMAL_KEYS)), None)
         if normal is None:
             raise _not_a_result(face)
-        conversion = face.conversion or "en12898"
+        conversion = face.conversion or "auto"
         converted = propagate(lambda normal: hemispherical_emissivity(normal, conversion), {"normal": normal})
-        hemispherical = Input(converted.value, converted.u)
+        spread = conversion_uncertainty(float(normal.value), conversion)
+        hemispherical = Input(converted.value, math.hypot(converted.u, spread))
+        doubts += conversion_doubts(float(normal.value), conversion)
         how = f"its normal value, made hemispherical ({CONVERSIONS[conversion]})"
     if not 0 < hemispherical.value <= 1:
         raise InputError(
@@ -51,9 +53,7 @@ def measured_emissivity(face: MeasuredFace) -> MeasuredEmissivity:
         hemispherical,
         f'The emissivity of "{name}" comes from {face.result.name}: {how}.',
         str(data["target"]) if data.get("target") else None,
-        tuple(
-            f"{face.result.name}: {warning}" for warning in (*_list(data.get("warnings")), *_doubts(entry))
-        ),
+        tuple(f"{face.result.name}: {warning}" for warning in (*_list(data.get("warnings")), *doubts)),
     )
 
 

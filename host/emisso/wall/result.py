@@ -18,21 +18,29 @@ SHARED_LABELS = {
     "rsi": "Inside surface",
     "rse": "Outside surface",
     "influences": "Influences",
-    **{name: name.replace("_", " ") for name in ("heat_storage", "thermal_bridges", "air_temperatures")},
+    **{
+        name: name.replace("_", " ")
+        for name in ("heat_storage", "thermal_bridges", "air_temperatures", "radiant_temperature")
+    },
 }
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WallResult:
-    """`notes` say how the job was read; `target` is set if a simulated result went into this one."""
+    """`notes` say how the job was read; `target` is set if a simulated result went into this one.
+
+    `understated` marks a budget that is known to lack a large term, which a warning names.
+    """
 
     method: ClassVar[str]
+    measured: ClassVar[bool] = True
     name: str
     u_value: Budget
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     target: str | None = None
+    understated: bool = False
 
 
 def limits_of(job: WallJob) -> Limits | None:

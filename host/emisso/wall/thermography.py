@@ -1,11 +1,14 @@
 """A wall's U-value from a thermal camera and one thermometer (Papadakos et al. 2021)."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
+from emisso.errors import InputError
 from emisso.files.quantities import UncertaintySpec
 from emisso.radiometry import ZERO_CELSIUS_K
 from emisso.uncertainty import (
@@ -42,10 +45,19 @@ _LABELS = {
     "camera_intercept_c": "Camera intercept",
     "camera_slope": "Camera slope",
     "thermometer_offset_k": "Thermometer offset",
+    "camera_uniformity_k": "Camera uniformity",
+    "hemispherical_ratio": "Hemispherical over seen ε",
+    "indoor_past_k": "Stored heat, indoors",
+    "outdoor_past_k": "Stored heat, outdoors",
 }
 _STILL_AIR = RangeSpec(value=2.5, u=0.5, note="ISO 6946; u assumed")
 _USUAL_CAMERA = UncertaintySpec(half_width=2.0, note="a usual specification")
-_INFLUENCES = dict.fromkeys(("heat_storage", "moisture", "sun", "wind", "thermal_bridges"), Part(None))
+_USUAL_UNIFORMITY = UncertaintySpec(u=0.05, note="assumed")
+# A foil emits a little itself, and does not stand where the wall does: in K, and per K from the air.
+_FOIL_U_K, _FOIL_U_SHARE = 0.1, 0.1
+# Paint and plaster emit some 5 % less over the hemisphere than towards the camera, and vary by band.
+_HEMISPHERICAL_U = 0.04
+_UNSEEN = ("moisture", "sun", "wind", "thermal_bridges")
 _UNASKED_MONTE_CARLO = MonteCarloSettings(draws=200_000, digits=1)
 _LONG_SERIES = 30
 
@@ -71,21 +83,22 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
     temperatures, together = _temperature_inputs(job, survey)
     calibration, linked = camera_inputs(job.camera_calibration, camera)
     inputs, correlations = temperatures | _other_inputs(job, survey) | calibration, [*together, *linked]
+    balance = partial(Balance, job.band_um, _room_reflected(job, inputs))
     estimates = {name: given.value for name, given in inputs.items()}
-    mean = Balance(job.band_um, **estimates)
+    mean = balance(**estimates)
     conditions.check_possible(mean)
+    inputs |= _radiation_inputs(job, survey, mean, inputs) | _past_inputs(job, mean)
+    omissions = tuple(_omissions(job, inputs))
     with np.errstate(all="ignore"):
-        u_values = np.broadcast_to(Balance(job.band_um, **estimates | survey.series).u_value, len(survey))
+        u_values = np.broadcast_to(balance(**estimates | survey.series).u_value, len(survey))
     # A ratio is far from linear where its denominator is small.
     unasked = _UNASKED_MONTE_CARLO if abs(mean.difference_k) < conditions.SMALL_DIFFERENCE_K else None
     u_value = u_value_budget(
-        lambda **x: Balance(job.band_um, **x).u_value, inputs, job, _INFLUENCES, correlations, unasked
+        lambda **x: balance(**x).u_value, inputs, job, _influences(job, mean), correlations, unasked
     )
 
     def budget_of(name: str, unit: str, offset: float = 0.0) -> Budget:
-        return side_budget(
-            lambda **x: getattr(Balance(job.band_um, **x), name) + offset, inputs, job, unit, correlations
-        )
+        return side_budget(lambda **x: getattr(balance(**x), name) + offset, inputs, job, unit, correlations)
 
     series = _all_series(job, survey)
     return ThermographyResult(
@@ -100,16 +113,19 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
         lag=conditions.target_lag(survey, series),
         picture=survey.picture,
         camera=camera,
-        notes=tuple(_notes(job, survey, inputs)),
+        notes=tuple(_notes(job, survey, mean)),
         warnings=(
             *survey.warnings,
             *(camera.warnings if camera else ()),
             *conditions.doubts_of_means(mean, camera),
             *conditions.doubts_of_series(survey, series, u_values),
-            *_omissions(job, inputs),
+            *conditions.doubts_of_radiation(mean),
+            *_denominator_doubts(mean),
+            *omissions,
             *u_value.warnings,
         ),
         labels=SHARED_LABELS | _LABELS,
+        understated=bool(omissions) or mean.reflected_c is None,
     )
 
 
@@ -168,7 +184,59 @@ def _other_inputs(job: ThermographyJob, survey: Survey) -> dict[str, Input]:
         "convection_w_m2k": (job.convection_w_m2k or _STILL_AIR).to_input(unit="W/(m²K)"),
         "thermometer_offset_k": offset(job.thermometer_offset_k),
         "camera_offset_k": offset(job.camera_offset_k or usual),
+        "camera_uniformity_k": offset(
+            job.camera_uniformity_k or (_USUAL_UNIFORMITY if survey.picture else None)
+        ),
     }
+
+
+def _room_reflected(job: ThermographyJob, inputs: Mapping[str, Input]) -> bool:
+    if job.radiant_temperature == "reflected" and "reflected_c" not in inputs:
+        raise InputError(
+            'radiant_temperature = "reflected" needs reflected_c, the reading of a crumpled foil.'
+        )
+    return "reflected_c" in inputs and job.radiant_temperature != "air"
+
+
+def _radiation_inputs(
+    job: ThermographyJob, survey: Survey, mean: Balance, inputs: Mapping[str, Input]
+) -> dict[str, Input]:
+    """With the foil's temperature the wall's emissivity all but cancels, and these are what is left."""
+    if not mean.room_reflected:
+        return {}
+    found = {"hemispherical_ratio": Input(1.0, _HEMISPHERICAL_U, note="assumed")}
+    usual = math.hypot(_FOIL_U_K, _FOIL_U_SHARE * (mean.radiant_k - mean.room_k))
+    if job.reflector_u_k or "reflected_c" in survey.series:  # a mean value comes with its own
+        foil, view = inputs["reflected_c"], job.reflector_u_k or UncertaintySpec(u=usual, note="assumed")
+        parts = {name or "stated": part for name, part in foil.all_parts.items()}
+        found["reflected_c"] = replace(foil, parts=parts | {"view": view.to_part()})
+    return found
+
+
+def _past_inputs(job: ThermographyJob, mean: Balance) -> dict[str, Input]:
+    """A wall answers to a weighted mean of the past temperatures, which may lie anywhere in their range."""
+    if not (job.indoor_past_c and job.outdoor_past_c):
+        return {}
+
+    def past(ends: tuple[float, float], now_c: float) -> Input:
+        u = math.hypot((ends[1] - ends[0]) / 12**0.5, now_c - sum(ends) / 2)
+        return Input(0.0, u, unit="K", note="{:g} to {:g} °C before the survey".format(*ends))
+
+    # The camera's offset would pass for a change in the room.
+    indoor_c = sum(job.indoor_past_c) / 2 if mean.indoor_air_c is None else mean.indoor_air_c
+    return {
+        "indoor_past_k": past(job.indoor_past_c, indoor_c),
+        "outdoor_past_k": past(job.outdoor_past_c, mean.outdoor_c),
+    }
+
+
+def _influences(job: ThermographyJob, mean: Balance) -> dict[str, Part]:
+    parts = dict.fromkeys(_UNSEEN if job.outdoor_past_c else ("heat_storage", *_UNSEEN), Part(None))
+    if mean.room_reflected:
+        # U is referred to the air, but the standards' U to the air and the room's surfaces together.
+        shift = abs((mean.surroundings_k - mean.room_k) / mean.difference_k)
+        parts["radiant_temperature"] = Part(shift, note="the surroundings against the air")
+    return parts
 
 
 def _all_series(job: ThermographyJob, survey: Survey) -> dict[str, Array]:
@@ -180,8 +248,11 @@ def _all_series(job: ThermographyJob, survey: Survey) -> dict[str, Array]:
     return survey.series | beside
 
 
-def _notes(job: ThermographyJob, survey: Survey, inputs: Mapping[str, Input]) -> Iterator[str]:
-    if "reflected_c" in inputs:
+def _notes(job: ThermographyJob, survey: Survey, mean: Balance) -> Iterator[str]:
+    if mean.room_reflected:
+        apart_k = mean.radiant_k - mean.room_k
+        yield f"The room radiates at the foil's temperature, {apart_k:+.2f} K from its air."
+    if mean.reflected_c is not None:
         yield "The wall is corrected for the reflected temperature, from {:g} to {:g} µm.".format(
             *job.band_um
         )
@@ -193,13 +264,26 @@ def _notes(job: ThermographyJob, survey: Survey, inputs: Mapping[str, Input]) ->
         yield "The convection coefficient is ISO 6946's 2.5 W/(m²K), with an assumed u of 0.5."
     if (count := _independent_readings(survey)) < len(survey):
         yield f"The {len(survey)} readings are autocorrelated, and count as {count:.0f} independent ones."
+    yield (
+        "The result holds for this area, in that day's wind, and as moist as it was. The wall is assumed "
+        "matt, clear of radiators and draughts, and out of the sun for the two days before."
+    )
 
 
-def _omissions(job: ThermographyJob, inputs: Mapping[str, Input]) -> Iterator[str]:
-    if "indoor_air_c" not in inputs:
+def _denominator_doubts(mean: Balance) -> Iterator[str]:
+    if mean.indoor_air_c is None:
         yield (
             "Without indoor_air_c, the camera's indoor temperature enters the denominator, offset and all. "
             "Read the room with the outdoor thermometer, and the camera's offset cancels."
+        )
+
+
+def _omissions(job: ThermographyJob, inputs: Mapping[str, Input]) -> Iterator[str]:
+    if not job.outdoor_past_c and job.influences.get("heat_storage", UncertaintySpec()).to_part().u is None:
+        yield (
+            "The wall is assumed to be in a steady state, which minutes of readings cannot show. Stored "
+            "heat is not in the budget, and can exceed all of it. Give indoor_past_c and outdoor_past_c: "
+            "the least and greatest temperatures of the two days before."
         )
     stated = [key for key in (*TEMPERATURES, "emissivity", "convection_w_m2k") if getattr(job, key)]
     own = {key: getattr(job, key).to_input() for key in stated}  # without the outdoor air's change

@@ -86,6 +86,10 @@ def _emissivity(spec: RangeSpec) -> RangeSpec:
     return spec
 
 
+def _least_first(ends: tuple[float, float]) -> tuple[float, float]:
+    return min(ends), max(ends)
+
+
 def _direction(name: Any) -> Any:
     return name.lower().removesuffix("s").removesuffix("ward") if isinstance(name, str) else name
 
@@ -93,6 +97,7 @@ def _direction(name: Any) -> Any:
 Direction = Literal["horizontal", "up", "down"]
 HeatFlow = Annotated[Direction, BeforeValidator(_direction)]
 PlainCelsius = Annotated[float, AfterValidator(_plausible)]
+TemperatureRange = Annotated[tuple[PlainCelsius, PlainCelsius], AfterValidator(_least_first)]
 Temperature = Annotated[QuantitySpec, AfterValidator(_temperature)]
 Positive = Annotated[RangeSpec, BeforeValidator(_from_pair), AfterValidator(_positive)]
 Emissivity = Annotated[RangeSpec, BeforeValidator(_from_pair), AfterValidator(_emissivity)]

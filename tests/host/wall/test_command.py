@@ -53,18 +53,27 @@ def test_bad_input_gets_a_message_that_names_the_cause(cli, tmp_path, keys, caus
     assert cause in " ".join(outcome.err.split())
 
 
-def known(folder, method, u_value, u):
+def known(folder, method, u_value, u, **more):
     """A job whose result is that U-value with that uncertainty."""
     if method == "layers":
         keys = layers(resistance_m2k_w={"value": 1 / u_value - 0.17, "u": u / u_value**2})
+    elif method == "heat-flow":
+        rows = "".join(f"{hour},{20 * u_value},20,0\n" for hour in range(72))
+        (folder / f"{u_value}.csv").write_text("time_h,flux,inside,outside\n" + rows)
+        none = dict.fromkeys(("contact", "disturbance", "heat_storage", "air_temperatures"), 0)
+        keys = {"method": method, "log": f"{u_value}.csv", "temperatures": "air", "inside_u_k": 0}
+        keys |= {"outside_u_k": 0, "influences": none | {"calibration": u / u_value}}
     else:
-        convection = {"value": 20 * u_value / 3, "u": 20 * u / 3}
-        keys = MEANS | {"emissivity": 1e-12, "convection_w_m2k": convection}
-    return write_job(folder, f"{method}-{u_value}.toml", **keys)
+        exact = {"indoor_c": 20, "reflected_c": 20, "wall_c": 17, "outdoor_c": 0, "emissivity": 1}
+        keys = {key: {"value": value, "u": 0} for key, value in exact.items()}
+        radiation = 5.670374419e-8 * (293.15**4 - 290.15**4)
+        keys["convection_w_m2k"] = {"value": (20 * u_value - radiation) / 3, "u": 20 * u / 3}
+        keys |= {"method": method, "radiant_temperature": "air", "influences": {"heat_storage": 0}}
+    return write_job(folder, f"{method}-{u_value}.toml", **keys | more)
 
 
-def test_methods_are_compared_and_judged_together(cli, tmp_path):
-    jobs = known(tmp_path, "layers", 1.0, 0.03), known(tmp_path, "thermography", 1.05, 0.04)
+def test_measurements_are_compared_and_judged_together(cli, tmp_path):
+    jobs = known(tmp_path, "heat-flow", 1.0, 0.03), known(tmp_path, "thermography", 1.05, 0.04)
     outcome = cli("wall", *jobs, "--required", 1.04, "--json")
     data = outcome.json
     assert data["comparisons"][0]["normalised_error"] == pytest.approx(-0.5)
@@ -74,12 +83,38 @@ def test_methods_are_compared_and_judged_together(cli, tmp_path):
     assert (outcome.status, cli("wall", *jobs, "--required", 1.0).status) == (0, 1)
 
 
-def test_methods_that_disagree_have_no_mean(cli, tmp_path):
-    outcome = cli(
-        "wall", known(tmp_path, "layers", 1.0, 0.03), known(tmp_path, "thermography", 1.2, 0.04), "--json"
-    )
+def test_measurements_that_disagree_have_no_mean(cli, tmp_path):
+    jobs = known(tmp_path, "heat-flow", 1.0, 0.03), known(tmp_path, "thermography", 1.2, 0.04)
+    outcome = cli("wall", *jobs, "--json")
     assert (outcome.status, outcome.json["u_value"]) == (1, None)
     assert "disagree (En = -2.00)" in outcome.json["warnings"][0]
+
+
+@pytest.mark.parametrize(("drawn", "measured", "status"), [(0.98, 1.04, 1), (1.04, 0.98, 0)])
+def test_the_verdict_is_the_measurement_s_however_sure_the_drawing(cli, tmp_path, drawn, measured, status):
+    jobs = known(tmp_path, "layers", drawn, 0.001), known(tmp_path, "heat-flow", measured, 0.05)
+    outcome = cli("wall", *jobs, "--required", 1.0, "--json")
+    assert (outcome.status, outcome.json["averaged"]) == (status, ["heat-flow"])
+    assert [outcome.json["u_value"][key] for key in ("value", "u")] == pytest.approx([measured, 0.05])
+
+
+def test_a_measurement_without_uncertainty_is_still_what_is_judged(cli, tmp_path):
+    jobs = known(tmp_path, "layers", 0.98, 0.05), known(tmp_path, "heat-flow", 1.04, 0)
+    assert [cli("wall", *jobs, "--required", limit).status for limit in (1.0, 1.1)] == [1, 0]
+
+
+def test_a_wall_that_is_not_as_drawn_keeps_its_measured_value(cli, tmp_path):
+    jobs = known(tmp_path, "layers", 1.0, 0.03), known(tmp_path, "heat-flow", 1.2, 0.04)
+    outcome = cli("wall", *jobs, "--json")
+    assert (outcome.status, outcome.json["u_value"]["value"]) == (1, pytest.approx(1.2))
+    assert "not built as its layers say" in outcome.json["warnings"][0]
+
+
+def test_a_budget_without_stored_heat_does_not_outvote_a_whole_one(cli, tmp_path):
+    camera = known(tmp_path, "thermography", 0.98, 0.01, influences={})
+    outcome = cli("wall", camera, known(tmp_path, "heat-flow", 1.04, 0.05), "--required", 1.0, "--json")
+    assert (outcome.status, outcome.json["averaged"]) == (1, ["heat-flow"])
+    assert "thermography is left out of the mean" in outcome.json["warnings"][0]
 
 
 def test_repeating_one_method_does_not_narrow_the_mean(cli, tmp_path):

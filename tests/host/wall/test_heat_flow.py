@@ -46,7 +46,7 @@ def test_a_short_test_gives_its_result_with_a_warning(tmp_path, hours):
 
 def test_a_test_that_has_not_settled_fails_both_comparisons(tmp_path):
     result = log(tmp_path, flux=lambda t, steady: steady * np.where(t < 48, 1, 1.3))
-    assert [test.value for test in result.tests[1:]] == pytest.approx([1 - 1 / 1.1, 0.15 / 1.075])
+    assert [test.value for test in result.tests[1:3]] == pytest.approx([1 - 1 / 1.1, 0.15 / 1.075])
     assert warned(result, "R moved by 9.1 %") and warned(result, "differ by 14.0 %")
 
 

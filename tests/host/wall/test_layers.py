@@ -1,8 +1,10 @@
 import json
+import math
 
 import pytest
 
 from emisso.errors import InputError
+from emisso.radiometry import conversion_uncertainty
 from emisso.wall import air_space_resistance
 from support.walls import evaluate, warned
 
@@ -58,7 +60,8 @@ def test_a_foil_s_uncertainty_arrives_from_its_measurement(cli, tmp_path):
     face = {"result": "foil.json", "sample": sample["name"], "conversion": "en12898"}
     row = evaluate(tmp_path, **foil_wall(face, 0.9)).u_value.row("measured1")
     assert row.estimate == pytest.approx(1.1887 * normal - 0.4967 * normal**2 + 0.2452 * normal**3)
-    assert row.u == pytest.approx(u * (1.1887 - 0.9934 * normal + 0.7356 * normal**2))
+    slope = 1.1887 - 0.9934 * normal + 0.7356 * normal**2
+    assert row.u == pytest.approx(math.hypot(u * slope, conversion_uncertainty(normal, "en12898")))
     assert row.share == pytest.approx(1)
 
 

@@ -26,8 +26,8 @@ PAPER = BASE | {
 }
 
 
-def by_hand(indoor_c, wall_c, outdoor_c, emissivity=0.93):
-    radiation = emissivity * SIGMA * ((indoor_c + 273.15) ** 4 - (wall_c + 273.15) ** 4)
+def by_hand(indoor_c, wall_c, outdoor_c, room_c=None):
+    radiation = 0.93 * SIGMA * (((room_c or indoor_c) + 273.15) ** 4 - (wall_c + 273.15) ** 4)
     return (radiation + 2.5 * (indoor_c - wall_c)) / (indoor_c - outdoor_c)
 
 
@@ -103,7 +103,7 @@ def test_flir_images_give_the_truth_whatever_the_camera_was_set_to(tmp_path):
         image = flir_jpeg(raw, emissivity=0.8, reflected_c=5, taken_s=10_000 - 120 * number)
         (tmp_path / f"IR_{number}.JPG").write_bytes(image)
     result = evaluate(tmp_path, **BASE, images="ir_*.jpg", areas=AREAS, outdoor_c={"value": 0, "u": 0.2})
-    assert result.u_value.value == pytest.approx(by_hand(20, 17, 0), abs=0.005)
+    assert result.u_value.value == pytest.approx(by_hand(20, 17, 0, 25), abs=0.005)
     assert result.picture.variogram.nugget_k == pytest.approx(0.12, abs=0.005)
     assert (result.picture.files[0].name, result.minutes[-1]) == ("IR_9.JPG", 18)
     assert not warned(result, "drifts") and not warned(result, "lag")
@@ -119,7 +119,7 @@ def test_a_matrix_is_not_corrected_twice(tmp_path):
     with pytest.raises(InputError, match="corrected twice"):
         evaluate(tmp_path, **job)
     result = evaluate(tmp_path, **job, matrix_emissivity=0.9, matrix_reflected_c=10)
-    assert result.u_value.value == pytest.approx(by_hand(20, 17, 0), abs=1e-4)
+    assert result.u_value.value == pytest.approx(by_hand(20, 17, 0, 25), abs=1e-4)
 
 
 def test_the_series_correlations_agree_with_gtc(tmp_path):
@@ -190,7 +190,7 @@ def test_a_foil_s_column_under_another_name_is_pointed_out(tmp_path):
     job = series(tmp_path, indoor_c=[20] * 5, wall_c=apparent_c(17, 24), foil_c=24, outdoor_c=0)
     assert warned(evaluate(tmp_path, **job), 'Not used: column "foil_c"')
     named = evaluate(tmp_path, **job, table={"columns": {"reflected_c": "foil_c"}})
-    assert named.u_value.value == pytest.approx(by_hand(20, 17, 0), abs=1e-4)
+    assert named.u_value.value == pytest.approx(by_hand(20, 17, 0, 24), abs=1e-4)
     assert not warned(named, "Not used")
 
 

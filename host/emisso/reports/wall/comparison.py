@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -37,6 +37,7 @@ def comparison_report(comparison: WallComparison) -> Report:
         "kind": "wall-comparison",
         "u_value": mean.to_json() if mean else None,
         **({"conformity": conformity_json(mean.conformity)} if mean and mean.conformity else {}),
+        "averaged": list(comparison.averaged),
         "comparisons": [asdict(pair) | {"agree": pair.agree} for pair in comparison.agreements],
         "methods": methods,
         "warnings": list(comparison.warnings),
@@ -68,6 +69,7 @@ def _summary(comparison: WallComparison) -> list[Block]:
     return [
         Table(columns, rows, strong_rows=[-1] if mean else []),
         *(conformity_blocks(mean, "U-value") if mean else []),
+        *(Text(note, "note") for note in _basis(comparison)),
         Table(["Pair", "Difference", "En", "Agree"], [_pair_row(pair) for pair in comparison.agreements]),
         Text(
             "En is the difference over its expanded uncertainty. Different methods count as independent.",
@@ -76,6 +78,16 @@ def _summary(comparison: WallComparison) -> list[Block]:
         Figure("comparison", "Each result with its expanded uncertainty.", partial(_draw, budgets), 2.2),
         *(Notice(warning) for warning in comparison.warnings),
     ]
+
+
+def _basis(comparison: WallComparison) -> Iterator[str]:
+    if comparison.averaged:
+        yield f"The weighted mean rests on {', '.join(comparison.averaged)}."
+    if len({result.measured for result in comparison.results.values()}) > 1:
+        yield (
+            "The layers give what the wall should have been. They are compared with the measurements, but "
+            "not averaged with them."
+        )
 
 
 def _result_row(name: str, budget: Budget) -> list[str]:

@@ -12,8 +12,10 @@ from emisso.reports.document import Block, Figure, Table
 from emisso.reports.plots import BLUE, GREEN, GREY, RED
 from emisso.reports.wall.section import U_AXIS, Section
 from emisso.wall import HeatFlowResult
-from emisso.wall.flux_log import DAY_H
+from emisso.wall.flux_log import DAY_H, FluxLog
 from emisso.wall.heat_flow import TOLERANCE, CompletionTest
+from emisso.wall.meter import MeterResult
+from emisso.wall.result import U_UNIT
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -22,37 +24,53 @@ _TESTS = {
     "duration_h": "Duration",
     "last_day": "R against its value 24 h earlier",
     "two_thirds": "First against last two thirds",
+    "stored_heat": "Change in stored heat, of the heat that passed",
 }
 _MOST_POINTS = 5000
 
 
 def heat_flow_section(result: HeatFlowResult) -> Section:
-    log = result.log
-    facts = [
-        ("Resistance, surface to surface", str(result.resistance)),
-        ("Mean heat flux", f"{log.flux_w_m2.mean():.2f} W/m²"),
-        ("Mean temperature difference", f"{log.difference_k:.2f} K"),
-        ("Test", "complete" if result.complete else "INCOMPLETE"),
-    ]
+    corrected = result.corrected_u_value
+    facts = [("U corrected for stored heat", f"{corrected:.3f} {U_UNIT}")] if corrected else []
     convergence = (
         "The U-value had the test ended at each hour. Dots mark whole days; the band is ±5 % of the result."
     )
     blocks: list[Block] = [
         Table(["Completion test", "Found", "Limit", "Met"], [_row(test) for test in result.tests]),
         Figure("convergence", convergence, partial(_draw_convergence, result), 2.6),
-        Figure("log", "The readings that were summed.", partial(_draw_log, result)),
     ]
     data = {
+        "tests": [asdict(test) for test in result.tests],
+        "stored_heat": asdict(result.stored_heat) if result.stored_heat else None,
+        "corrected_u_value_w_m2k": corrected,
+    }
+    return meter_section(
+        result, result.complete, Section("by heat-flow meter (ISO 9869-1)", facts, blocks, data)
+    )
+
+
+def meter_section(result: MeterResult, complete: bool, own: Section) -> Section:
+    """One analysis's own section, with what both say of the log."""
+    log = result.log
+    facts = [
+        ("Resistance, surface to surface", str(result.resistance)),
+        *own.facts,
+        ("Mean heat flux", f"{log.flux_w_m2.mean():.2f} W/m²"),
+        ("Mean temperature difference", f"{log.difference_k:.2f} K"),
+        ("Test", "complete" if complete else "INCOMPLETE"),
+    ]
+    data = {
+        "analysis": result.analysis,
         "resistance": result.resistance.to_json(),
         "total_resistance": result.total_resistance.to_json(),
         "heat_flux_w_m2": float(log.flux_w_m2.mean()),
         "difference_k": log.difference_k,
         "rows": len(log.hours),
         "days": log.days,
-        "complete": result.complete,
-        "tests": [asdict(test) for test in result.tests],
+        "complete": complete,
     }
-    return Section("by heat-flow meter (ISO 9869-1)", facts, blocks, data)
+    figure = Figure("log", "The readings that were used.", partial(_draw_log, log))
+    return Section(own.title, facts, [*own.blocks, figure], data | own.data)
 
 
 def _row(test: CompletionTest) -> list[str]:
@@ -75,8 +93,7 @@ def _draw_convergence(result: HeatFlowResult, canvas: Canvas) -> None:
         axes.set_xticks(DAY_H * np.arange(log.days + 1))
 
 
-def _draw_log(result: HeatFlowResult, canvas: Canvas) -> None:
-    log = result.log
+def _draw_log(log: FluxLog, canvas: Canvas) -> None:
     shown = slice(None, None, 1 + len(log.hours) // _MOST_POINTS)
     above, below = canvas.subplots(2, sharex=True)
     above.plot(log.hours[shown], log.inside_c[shown], color=RED, label="Inside")

@@ -7,11 +7,12 @@ from functools import partial
 from emisso.reports.budget import budget_blocks, budget_csv, budget_json, conformity_blocks
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Text
 from emisso.reports.report import Report
+from emisso.reports.wall.dynamic import dynamic_section
 from emisso.reports.wall.heat_flow import heat_flow_section
 from emisso.reports.wall.layers import layers_section
 from emisso.reports.wall.section import Section
 from emisso.reports.wall.thermography import thermography_section
-from emisso.wall import HeatFlowResult, LayersResult, ThermographyResult, WallResult
+from emisso.wall import DynamicResult, HeatFlowResult, LayersResult, ThermographyResult, WallResult
 
 STEM = "wall"
 
@@ -59,5 +60,7 @@ def _own_section(result: WallResult) -> Section:
         return thermography_section(result)
     if isinstance(result, HeatFlowResult):
         return heat_flow_section(result)
+    if isinstance(result, DynamicResult):
+        return dynamic_section(result)
     assert isinstance(result, LayersResult)
     return layers_section(result)
