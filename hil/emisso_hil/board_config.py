@@ -19,21 +19,24 @@ _BUTTON_PIN = 15
 _LOWEST_C, _HIGHEST_C = -50, 2500
 _PLATINUM_TOP_C = 850
 _HEMISPHERE_TOP_C = 200
-_RESPONSE_K, _USUAL_RESPONSE_S = 2, 120  # the rise that untuned firmware expects, and how soon
-_LONGEST_PATIENCE_S = 7200
+_LONGEST_BLIND_S = 7200
 _FULL_SCALE_UV = 2_048_000
 _HEADROOM = 4  # a hemisphere at 200 °C gives over three times the signal of one at 100 °C
 
 
-def board_config(scenario: Scenario, target: str) -> dict[str, Any]:
+def board_config(scenario: Scenario, target: str, modelled: bool = False) -> dict[str, Any]:
+    """`modelled` says that the first plant's own figures mean nothing, since a user's model replaces it."""
     firmware = scenario.firmware
+    loops = [
+        _loop(plant, index, firmware, modelled and index == 0) for index, plant in enumerate(scenario.plants)
+    ]
     config = {
         "version": 1,
         "board": f"sim-{target}",
         "mains_hz": firmware.mains_hz,
         "watchdog_ms": firmware.watchdog_ms,
         "spi": _SPI,
-        "loops": [_loop(plant, index, firmware) for index, plant in enumerate(scenario.plants)],
+        "loops": loops,
     }
     for plant in scenario.plants:
         if plant.kind == "hemisphere":
@@ -44,7 +47,7 @@ def board_config(scenario: Scenario, target: str) -> dict[str, Any]:
     return config
 
 
-def _loop(plant: PlantSpec, index: int, firmware: FirmwareSpec) -> dict[str, Any]:
+def _loop(plant: PlantSpec, index: int, firmware: FirmwareSpec, modelled: bool) -> dict[str, Any]:
     sensor, lowest_c, top_c = _sensor(plant, firmware)
     cutout_c = min(top_c - 10, _HIGHEST_C + 50)
     max_c = min(cutout_c - 20, _HIGHEST_C)
@@ -53,8 +56,11 @@ def _loop(plant: PlantSpec, index: int, firmware: FirmwareSpec) -> dict[str, Any
         cutout_c = max_c + 20
     min_c = max(lowest_c, _LOWEST_C if plant.cooler_power_w else min(0, plant.room_c))
     limits: dict[str, Any] = {"min_c": min_c, "max_c": max_c, "cutout_c": cutout_c}
+    if plant.room_c < lowest_c and not modelled:
+        limits["blind_s"] = _blind_s(plant, lowest_c)
     if index == 0:
-        limits |= firmware.model_dump(include={*limits, "setpoint_c"}, exclude_none=True)
+        chosen = {*limits, "setpoint_c", "response_s", "blind_s"}
+        limits |= firmware.model_dump(include=chosen, exclude_none=True)
         if firmware.max_c is None:
             limits["max_c"] = min(max_c, limits["cutout_c"] - 5)
         elif firmware.cutout_c is None:
@@ -63,20 +69,14 @@ def _loop(plant: PlantSpec, index: int, firmware: FirmwareSpec) -> dict[str, Any
         limits.setdefault("setpoint_c", 100)
     pins = _LOOP_PINS[index] | ({} if plant.cooler_power_w else {"cooler_pin": None})
     sensor |= _chip_pins(_SENSOR_PINS[index], firmware)
-    return {"kind": plant.kind, **pins, **limits, **_patience(plant, lowest_c), "sensor": sensor}
+    return {"kind": plant.kind, **pins, **limits, "sensor": sensor}
 
 
-def _patience(plant: PlantSpec, lowest_c: float) -> dict[str, int]:
-    """The times that an owner would allow a sluggish source, or one that starts below its sensor's range."""
+def _blind_s(plant: PlantSpec, lowest_c: float) -> int:
+    """What an owner must enter for a source that starts below its sensor's range: twice the time it takes."""
     seconds_per_k = (plant.heater_capacity_j_k + plant.body_capacity_j_k) / plant.heater_power_w
     lags_s = plant.heater_capacity_j_k / plant.heater_to_body_w_k + plant.sensor_lag_s
-    times = {}
-    if (response_s := 2 * (lags_s + seconds_per_k * _RESPONSE_K)) > _USUAL_RESPONSE_S:
-        times["response_s"] = min(round(response_s), _LONGEST_PATIENCE_S)
-    if plant.room_c < lowest_c:
-        blind_s = 2 * (lags_s + seconds_per_k * (lowest_c - plant.room_c))
-        times["blind_s"] = min(round(blind_s), _LONGEST_PATIENCE_S)
-    return times
+    return min(round(2 * (lags_s + seconds_per_k * (lowest_c - plant.room_c))), _LONGEST_BLIND_S)
 
 
 def _sensor(plant: PlantSpec, firmware: FirmwareSpec) -> tuple[dict[str, Any], float, float]:

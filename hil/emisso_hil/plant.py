@@ -115,8 +115,7 @@ class Plant:
         """Move on one tick from `t_s`, by the midpoint rule."""
         spec, dt, watts = self.spec, self._dt, self.heater_w
         self.energy_j += watts * TICK_S
-        phase = math.tau * (t_s + TICK_S / 2) / spec.room_period_s
-        self.air_c = air = spec.room_c + spec.room_swing_k * math.sin(phase)
+        self.air_c = air = self.air_at(t_s)
         contact, sample_c = self.sample or (0.0, 0.0)
         to_room = spec.body_to_room_w_k * self.loss_factor
         glow = spec.radiating_area_m2 * SIGMA * self.cover_emissivity
@@ -136,8 +135,18 @@ class Plant:
             body += (flow - leak * half_body - glow * (half_body + ZERO_C) ** 4 + gain) * per_body
             sensor += of_end * body
         if self.detached_lag_s is not None:
-            sensor = air + (self.sensor_c - air) * math.exp(-TICK_S / self.detached_lag_s)
+            sensor = self.loose_sensor_c()
         self.heater_c, self.body_c, self.sensor_c = heater, body, sensor
+
+    def air_at(self, t_s: float) -> float:
+        """In the middle of the tick that starts then."""
+        spec = self.spec
+        return spec.room_c + spec.room_swing_k * math.sin(math.tau * (t_s + TICK_S / 2) / spec.room_period_s)
+
+    def loose_sensor_c(self) -> float:
+        """Where a detached sensor is one tick on."""
+        assert self.detached_lag_s is not None
+        return self.air_c + (self.sensor_c - self.air_c) * math.exp(-TICK_S / self.detached_lag_s)
 
 
 def lag_weights(dt: float, lag_s: float) -> tuple[float, float, float]:

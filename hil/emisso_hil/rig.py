@@ -1,10 +1,11 @@
 """The rig as hosts and tests use it."""
 
 import contextlib
+import copy
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -23,6 +24,7 @@ from emisso_hil.radiator import ReferencePyrometer
 from emisso_hil.scenario import Event, Scenario, load_scenario
 from emisso_hil.simulation import TICKS_PER_S, Reply, Simulation, TraceRow, TripEvent, ticks_in
 from emisso_hil.targets import Target, choose_target
+from emisso_hil.user_plant import PlantModel
 
 FilePath = str | os.PathLike[str]
 
@@ -67,6 +69,10 @@ class Rig:
 
     `scenario` is a file, a `Scenario` or None; `keys` are scenario keys that replace its own. `port` and
     `image` belong to the targets `board` and `rp2040`. `record` is a file for `emisso rig replay`.
+
+    `model` takes the first plant's place: any object with `step(drive)`, `sensor_c` and `body_c`. A `plant`
+    beside it gives only the chip, its noise and the room. `files` are on the board's flash, by name, when it
+    first boots; `Rig.files` of an earlier run will do.
     """
 
     def __init__(
@@ -77,8 +83,16 @@ class Rig:
         port: str | None = None,
         image: FilePath | None = None,
         record: FilePath | None = None,
+        model: PlantModel | None = None,
+        files: Mapping[str, bytes] | None = None,
         **keys: Any,
     ) -> None:
+        self._model, self._flash = model, dict(files or {})
+        for name, content in self._flash.items():
+            if not isinstance(name, str) or not isinstance(content, bytes | bytearray):
+                raise InputError(f"files: {name!r} needs a file's name and its bytes. Use Path.read_bytes().")
+        if model is not None and scenario is None:
+            keys.setdefault("plant", "cavity")
         if isinstance(scenario, Scenario):
             self.scenario = load_scenario(None, **scenario.model_dump(exclude_unset=True) | keys)
         else:
@@ -103,7 +117,7 @@ class Rig:
                 log = stack.enter_context(RecordingWriter(Path(self._record), self.target)).write
             stack.callback(self._target.close)
             self._target.open()
-            simulation = Simulation(self.scenario, self._target, self._autotuned_files(), log)
+            simulation = Simulation(self.scenario, self._target, self._autotuned_files(), log, self._model)
             scenario = self.scenario
             self._radiator = next((p for p in simulation.plants if p.spec.kind == "blackbody"), None)
             self._radiator = self._radiator or simulation.plants[0]
@@ -260,12 +274,14 @@ class Rig:
         """The flash after the autotunes that the scenario asks for. Runs repeat exactly, so one will do."""
         targets_c = {1: self.scenario.autotune_c, 2: self.scenario.second_autotune_c}
         if all(target_c is None for target_c in targets_c.values()):
-            return {}
+            return self._flash
         kept = ("plant", "second_plant", "seed", "autotune_c", "second_autotune_c", "firmware", "chips")
         quiet = Scenario(**{key: getattr(self.scenario, key) for key in kept})
-        key = self.target + quiet.model_dump_json()
-        if key not in _tuned_files:
-            simulation = Simulation(quiet, self._target, {})
+        key = self.target + quiet.model_dump_json() + repr(self._flash)
+        known = _tuned_files if self._model is None else {}
+        if key not in known:
+            # A copy is tuned, so that the model itself starts as it was given.
+            simulation = Simulation(quiet, self._target, self._flash, model=copy.deepcopy(self._model))
             for loop, target_c in targets_c.items():
                 try:
                     if target_c is not None:
@@ -273,5 +289,5 @@ class Rig:
                 except InstrumentError as error:
                     error.args = (f"{self._source}: autotune_c: {error}",)
                     raise
-            _tuned_files[key] = simulation.files
-        return _tuned_files[key]
+            known[key] = simulation.files
+        return known[key]

@@ -65,6 +65,8 @@ class FirmwareSpec(JobModel):
     max_c: Temperature | None = None
     cutout_c: Temperature | None = None
     setpoint_c: Temperature | None = None
+    response_s: Annotated[float, Field(ge=5, le=3600)] | None = None
+    blind_s: Annotated[float, Field(ge=0, le=7200)] | None = None
     thermocouple_type: ThermocoupleType | None = None
     thermopile_gain: Literal[1, 2, 4, 8, 16, 32, 64, 128] | None = None
 

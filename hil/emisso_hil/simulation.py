@@ -19,6 +19,7 @@ from emisso_hil.plant import Plant
 from emisso_hil.scenario import Event, Scenario
 from emisso_hil.sensors import SENSORS
 from emisso_hil.targets import Target
+from emisso_hil.user_plant import PlantModel, UserPlant, check_fault
 
 TICKS_PER_S = 1000 // TICK_MS
 _PRESS_S = 0.3
@@ -56,7 +57,10 @@ def ticks_in(seconds: float) -> int:
 
 
 class Simulation:
-    """`files` are what the board's flash holds beside its config; `log` takes a recording's bytes."""
+    """`files` are what the board's flash holds beside its config; `log` takes a recording's bytes.
+
+    `model` stands in for the first plant.
+    """
 
     def __init__(
         self,
@@ -64,10 +68,15 @@ class Simulation:
         target: Target,
         files: Mapping[str, bytes],
         log: Callable[[bytes], None] | None = None,
+        model: PlantModel | None = None,
     ) -> None:
         self.scenario = scenario
         self.tick = 0
         self.plants = [Plant(spec) for spec in scenario.plants]
+        if model is not None:
+            self.plants[0] = UserPlant(scenario.plant, model)
+            for event in scenario.at:
+                self._check_fault(event)
         self.sensors = [
             SENSORS[plant.spec.sensor](plant, self.random(f"sensor {index}"))
             for index, plant in enumerate(self.plants)
@@ -158,8 +167,13 @@ class Simulation:
             self._put_on_agenda(self.tick + ticks_in(for_s), -1, end_once)
         return end_once
 
+    def _check_fault(self, event: Event) -> None:
+        if isinstance(self.plants[event.loop - 1], UserPlant):
+            check_fault(event.fault)
+
     def _act(self, event: Event) -> End:
         if event.fault is not None:
+            self._check_fault(event)
             lasting_cut = event.fault == "power-cycle" and event.for_s is not None
             return Injector(self, event.loop, event).begin("power-off" if lasting_cut else event.fault)
         if event.send is not None:
@@ -175,7 +189,7 @@ class Simulation:
 
     def _start(self) -> None:
         scenario = self.scenario
-        config = json.dumps(board_config(scenario, self._target.name))
+        config = json.dumps(board_config(scenario, self._target.name, isinstance(self.plants[0], UserPlant)))
         self.files["config.json"] = config.encode()
         settings = {
             "config": config,
