@@ -13,14 +13,21 @@ def signal(celsius):
     return R1 / (R2 * (np.exp(B / (np.asarray(celsius) + 273.15)) - F)) - OFFSET
 
 
-def flir_jpeg(raw, *, storage="swapped png", order="<", chunk=60_000, **settings):
-    """A radiometric JPEG whose detector gave the counts `raw`."""
-    records = [(0x20, _camera_record(order, **settings)), (1, _raw_record(raw, storage, order))]
+def flir_frame(raw, *, storage="plain", order="<", calibrated=True, **settings):
+    """A frame of a sequence, whose detector gave the counts `raw`."""
+    records = [(0x20, _camera_record(order, **settings))] * calibrated + [
+        (1, _raw_record(raw, storage, order))
+    ]
     index, body = b"", b""
     for kind, record in records:
         index += struct.pack(">H10xII12x", kind, 64 + 32 * len(records) + len(body), len(record))
         body += record
-    container = struct.pack(">4s16xIII32x", b"FFF\0", 100, 64, len(records)) + index + body
+    return struct.pack(">4s16xIII32x", b"FFF\0", 100, 64, len(records)) + index + body
+
+
+def flir_jpeg(raw, *, storage="swapped png", chunk=60_000, **settings):
+    """A radiometric JPEG whose detector gave the counts `raw`."""
+    container = flir_frame(raw, storage=storage, **settings)
     parts = [container[start : start + chunk] for start in range(0, len(container), chunk)]
     segments = b"".join(
         struct.pack(">HH5sBBB", 0xFFE1, len(part) + 10, b"FLIR\0", 1, number, len(parts) - 1) + part
@@ -38,7 +45,12 @@ def photo(form="JPEG"):
 def _raw_record(raw, storage, order):
     counts = np.round(raw).astype(np.uint16)
     pixels = counts.astype(order + "u2").tobytes()
-    if storage != "plain":
+    if storage.endswith("jpeg-ls"):
+        from imagecodecs import jpegls_encode
+
+        packed = bytes(jpegls_encode(counts, level=20 if storage.startswith("lossy") else 0))
+        pixels = packed[:2] + packed[packed.index(b"\xff\xf7") :]  # cameras write no SPIFF header
+    elif storage != "plain":
         file = io.BytesIO()
         Image.fromarray(counts.byteswap() if storage == "swapped png" else counts).save(file, "PNG")
         pixels = file.getvalue()

@@ -14,7 +14,7 @@ from emisso.files.images import Area, Thermogram, is_picture, read_image
 from emisso.files.images.matrix import looks_like_matrix, matrix_thermogram
 from emisso.files.spectra import XUnit, is_spectrum
 from emisso.files.tables import TableOptions, read_table
-from emisso.files.text import read_bytes
+from emisso.files.text import read_head
 from emisso.inspection import ColumnSummary, TableSummary, summarise_table
 from emisso.reports.csvfile import csv_line
 from emisso.reports.document import Block, Document, Facts, Figure, Notice, Table
@@ -43,7 +43,7 @@ def inspect_file(
 ) -> Report:
     """Tell a spectrum, a thermal image, a log and a table apart by their contents, and describe the file."""
     path = Path(path)
-    if areas or is_picture(read_bytes(path)):
+    if areas or is_picture(read_head(path)):
         return _image_report(read_image(path, table), areas or {})
     if block or x_unit or is_spectrum(path, table):
         from emisso.reports.spectral.inspection import inspect_report
@@ -58,8 +58,8 @@ def inspect_file(
 def _image_report(image: Thermogram, areas: Mapping[str, Area]) -> Report:
     camera, whole = image.camera, _statistics(image.temperatures_c)
     inside = {name: _statistics(image.cut(area, name=name)) for name, area in areas.items()}
-    form = "FLIR radiometric" if camera else "matrix"
-    facts = [("Thermal image", f"{image.width} × {image.height} pixels, {form}")]
+    facts = [("Thermal image", f"{image.width} × {image.height} pixels, {image.format}")]
+    facts += [("Frames", f"{image.frames:,}")] * (image.frames > 1)
     if camera:
         facts += [
             ("Camera", f"{camera.model} {camera.serial}"),
@@ -83,7 +83,8 @@ def _image_report(image: Thermogram, areas: Mapping[str, Area]) -> Report:
     ]
     data = {
         "kind": "image",
-        "format": form,
+        "format": image.format,
+        "frames": image.frames,
         "width": image.width,
         "height": image.height,
         **whole,

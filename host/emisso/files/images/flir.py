@@ -5,15 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from emisso.files.images.fff import Calibration, DamagedImage, unpack
-from emisso.files.images.thermogram import CameraSettings, Pixels, Thermogram
+from emisso.files.images.fff import Calibration, Frame, compression_loss, unpack
+from emisso.files.images.thermogram import HOTTEST_C, CameraSettings, DamagedImage, Pixels, Thermogram
 from emisso.radiometry import ZERO_CELSIUS_K
 
-_HOTTEST_C = 5000
 
-
-def flir_thermogram(container: bytes, path: Path) -> Thermogram:
-    raw, calibration, camera = unpack(container)
+def flir_thermogram(frame: Frame, path: Path) -> Thermogram:
+    raw, calibration, camera = unpack(frame)
     _check(calibration, camera)
     with np.errstate(all="ignore"):  # a signal that no temperature gives becomes NaN
         leaving = _leaving_the_surface(raw.astype(np.float64), calibration, camera)
@@ -22,10 +20,16 @@ def flir_thermogram(container: bytes, path: Path) -> Thermogram:
         apparent_c = _temperature_c(leaving, calibration)
     if np.isnan(apparent_c).all() or np.isnan(temperatures_c).all():
         raise DamagedImage("its calibration and settings give no temperatures")
-    doubts = tuple(
-        f"{path.name}: {doubt}" for doubt in _doubts(temperatures_c, apparent_c, calibration, camera)
-    )
-    return Thermogram(path, temperatures_c, apparent_c, camera, doubts)
+    doubts = list(_doubts(temperatures_c, apparent_c, calibration, camera))
+    if counts := compression_loss(frame):
+        with np.errstate(all="ignore"):
+            ends_c = _temperature_c(np.median(raw) + np.array([0, counts]), calibration)
+        doubts.append(
+            f"the camera's compression has changed single pixels by up to {np.ptp(ends_c):.2f} K. "
+            "Use the mean of an area, or record as SEQ."
+        )
+    warnings = tuple(f"{path.name}: {doubt}" for doubt in doubts)
+    return Thermogram(path, temperatures_c, apparent_c, camera, warnings, format="FLIR radiometric")
 
 
 def _check(calibration: Calibration, camera: CameraSettings) -> None:
@@ -34,9 +38,9 @@ def _check(calibration: Calibration, camera: CameraSettings) -> None:
         "window transmission": (camera.window_transmission, 1e-3, 1.001),
         "distance": (camera.distance_m, 0, 1e5),
         "humidity": (camera.humidity, 0, 2),
-        "reflected temperature": (camera.reflected_c, -273.2, _HOTTEST_C),
-        "window temperature": (camera.window_c, -273.2, _HOTTEST_C),
-        "air temperature": (camera.air_c, -273.2, _HOTTEST_C),
+        "reflected temperature": (camera.reflected_c, -273.2, HOTTEST_C),
+        "window temperature": (camera.window_c, -273.2, HOTTEST_C),
+        "air temperature": (camera.air_c, -273.2, HOTTEST_C),
         "Planck constant B": (calibration.b, 100, 1e5),
         "Planck constant R1": (calibration.r1, 1e-9, 1e12),
         "Planck constant R2": (calibration.r2, 1e-9, 1e6),
@@ -55,10 +59,10 @@ def _temperature_c(signal: Pixels, calibration: Calibration) -> Pixels:
     above_zero = np.maximum(signal + calibration.offset, 0)
     kelvin = calibration.b / np.log(calibration.r1 / (calibration.r2 * above_zero) + calibration.f)
     low, high = calibration.clip_c
-    if -ZERO_CELSIUS_K <= low < high < _HOTTEST_C:
+    if -ZERO_CELSIUS_K <= low < high < HOTTEST_C:
         # FLIR Tools shows such pixels a hair beyond the limit.
         return np.clip(np.where(kelvin < 0, np.inf, kelvin) - ZERO_CELSIUS_K, low - 0.01, high + 0.01)
-    return np.where((kelvin > 0) & (kelvin < _HOTTEST_C), kelvin - ZERO_CELSIUS_K, np.nan)
+    return np.where((kelvin > 0) & (kelvin < HOTTEST_C), kelvin - ZERO_CELSIUS_K, np.nan)
 
 
 def _air_transmission(calibration: Calibration, camera: CameraSettings) -> float:

@@ -1,57 +1,51 @@
 """A thermal image that the camera's software exported as a table with a cell for each pixel."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from emisso.errors import InputError
+from emisso.files.images.scale import in_celsius, titled_scale
 from emisso.files.images.thermogram import Pixels, Thermogram
 from emisso.files.limits import MAX_PIXELS
 from emisso.files.tables import Table
 from emisso.files.tables.cells import NUMBER, is_time, is_value
 from emisso.files.tables.sheet import TIME_NAMES
-from emisso.files.tables.units import CELSIUS, FAHRENHEIT, KELVIN, Unit, parse_unit
+from emisso.files.tables.units import parse_unit
 
-_UNIT_IN_TITLE = re.compile(
-    r"(?:°|º|deg\.? ?)[CF]\b|[℃℉]|kelvin|fahrenheit|celsius|[(\[][CFK][)\]]|unit\W+[CFK]\b", re.I
-)
 _EMISSIVITY_IN_TITLE = re.compile(r"missi(?:vit|onsgrad)\w*[\s:=]+([01][.,]\d+)", re.IGNORECASE)
-_LABEL = re.compile(r"\D*(\d+)\D*")
+_LABEL = re.compile(r"[^\d-]*(-?\d+(?:[.,]\d+)?)\D*")  # such as 12, X12 or 1.5 mm
 _LEAST_SIDE = 8
+_LEAST_LABELS = 4  # fewer numbers may step evenly by chance
+_ROUNDING = 0.1  # of a step, by which printed positions may be uneven
 
 
 def looks_like_matrix(table: Table) -> bool:
     """Many unnamed or merely numbered columns of numbers, none of them a time or another axis."""
-    names = _headings(table)
-    if min(table.cells.shape) < _LEAST_SIDE or (names and not _counts_up(names)):
+    if min(table.cells.shape) < _LEAST_SIDE or _has_named_columns(table):
         return False
     if is_time(table.cells[0, 0]) or is_time(table.cells[0, 1]) or table.find(TIME_NAMES):
         return False
-    return all(is_value(cell) for cell in table.cells[0, 1:_LEAST_SIDE].tolist())
+    return all(is_value(cell) for cell in table.cells[0, 1:_LEAST_SIDE].tolist() if cell)
 
 
 def matrix_thermogram(table: Table) -> Thermogram:
+    """The pixels, without the row and column numbers round them, in °C."""
     if table.cells.size > MAX_PIXELS:
         raise InputError(f"{table.path} has more than {MAX_PIXELS:,} pixels, the limit. Export a part of it.")
-    names = _headings(table)
-    if names and not _counts_up(names):
+    if _has_named_columns(table):
         raise InputError(
             f"{table.path} is a table with named columns (row {table.header_row}), not a thermal image. "
             "Export the image as a matrix, with one temperature for each pixel."
         )
-    ends_in_unit = bool(table.cells[0, -1] and parse_unit(table.cells[0, -1]))
-    values = table.grid(slice(int(_has_row_labels(table)), -1 if ends_in_unit else None))
-    if np.isnan(values).all():
-        raise InputError(f"{table.path} holds no temperatures. Export the image again.")
-    unit, warnings = _unit(table, values)
-    celsius = values * unit.scale + unit.offset
-    if np.nanmin(celsius) < KELVIN.offset:
-        row = int(np.nanargmin(celsius)) // values.shape[1]
-        raise InputError(
-            f"{table.where(row)}: a pixel is below absolute zero. Correct it, or leave it blank."
-        )
-    if gaps := int(np.isnan(celsius).sum()):
-        warnings.append(f"{table.path.name}: {gaps} pixel(s) have no reading.")
+    _check_one_frame(table)
+    rows, columns = _inside_labels(table)
+    values = table.grid(columns)[rows]
+    _check_no_axis(table, values)
+    edge_units = [f"Unit: {table.cells[0, -1]}"] * _ends_in_unit(table)
+    stated = titled_scale([*table.titles, table.columns[0].name, *edge_units])
+    celsius, warnings = in_celsius(values, stated, table.options, table.path)
     titled = _EMISSIVITY_IN_TITLE.search("\n".join(table.titles))
     emissivity = float(titled[1].replace(",", ".")) if titled else None
     return Thermogram(table.path, celsius, celsius, None, (*table.warnings, *warnings), emissivity)
@@ -61,31 +55,79 @@ def _headings(table: Table) -> list[str]:
     return [column.name for column in table.columns[1:] if column.name]
 
 
-def _counts_up(labels: list[str]) -> bool:
-    """Such as 0, 1, 2 or X1, X2, X3."""
-    numbers = [int(match[1]) if (match := _LABEL.fullmatch(label[:20])) else -9 for label in labels]
-    return numbers[0] in (0, 1, 2) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+def _has_named_columns(table: Table) -> bool:
+    names = _headings(table)
+    is_lettered = "".join(names[:7]) in ("ABCDEFG", "BCDEFGH")  # as a spreadsheet heads them
+    return bool(names) and not is_lettered and not _step(names, least=2)
 
 
-def _has_row_labels(table: Table) -> bool:
-    """FLIR Tools writes "Frame 1" before the first row; other programs number the rows."""
-    first = table.cells[:, 0].tolist()
-    if sum(cell.lower().startswith("frame") for cell in first) > 1:
-        raise InputError(f"{table.path} holds several frames. Export each as a file of its own.")
-    return not any(map(NUMBER.fullmatch, first)) or (len(first) > 3 and _counts_up(first))
+def _ends_in_unit(table: Table) -> bool:
+    return bool(table.cells[0, -1] and parse_unit(table.cells[0, -1]))
 
 
-def _unit(table: Table, values: Pixels) -> tuple[Unit, list[str]]:
-    if stated := parse_unit(table.options.temperature_unit or ""):
-        return stated, []
-    heading = " ".join([*table.titles, table.columns[0].name, table.cells[0, -1]])
-    named = {parse_unit(re.sub(r"(?i)unit\W+", "", text)) for text in _UNIT_IN_TITLE.findall(heading)}
-    for unit in (CELSIUS, KELVIN, FAHRENHEIT):
-        if named == {unit}:
-            return unit, []
-    if np.nanmin(values) > 230 and np.nanmax(values) < 340:
-        return CELSIUS, [
-            f"{table.path.name} names no unit and is read as °C. "
-            'If it is in kelvin, set temperature_unit = "K" under [table].'
-        ]
-    return CELSIUS, []
+def _step(labels: Sequence[str], least: int = _LEAST_LABELS) -> float:
+    """The step of numbers that run evenly, as 51, 52, 53 or X1, X2, X3 do; otherwise 0."""
+    found = [_LABEL.fullmatch(label[:30]) for label in labels]
+    if len(found) < least or not all(found):
+        return 0.0
+    steps = np.diff([float(match[1].replace(",", ".")) for match in found if match])
+    return float(steps.mean()) if np.ptp(steps) < _ROUNDING * abs(steps.mean()) else 0.0
+
+
+def _are_labels(line: list[str], beside: list[str], *, expected: bool) -> bool:
+    """Whether a row or column counts pixels or, where labels are `expected`, gives their positions."""
+    step = _step(line)
+    if expected:
+        return bool(step)
+    is_whole, beside_whole = (all(cell.lstrip("-").isdecimal() for cell in each) for each in (line, beside))
+    # In an even gradient the next line runs in the same way.
+    return abs(step) == 1 and is_whole and not (beside_whole and _step(beside) == step)
+
+
+def _inside_labels(table: Table) -> tuple[slice, slice]:
+    """The rows and the columns that hold pixels. Labels may stand on any of the four edges."""
+    cells = table.cells[:, :-1] if _ends_in_unit(table) else table.cells
+    height, width = cells.shape
+    inner = cells[1:-1, 1:-1]
+    is_text = not any(map(NUMBER.fullmatch, cells[:, 0].tolist()))  # as FLIR Tools' "Frame 1"
+    if min(height, width) < 3:
+        return slice(None), slice(int(is_text), width)
+    has_corner = not is_text and not NUMBER.fullmatch(cells[0, 0])
+    top = _are_labels(cells[0, 1:-1].tolist(), inner[0].tolist(), expected=has_corner)
+    corner = table.columns[0].name
+    headed = (top and has_corner) or bool(_headings(table) and corner != "A" and not _LABEL.fullmatch(corner))
+    left = _are_labels(cells[1:-1, 0].tolist(), inner[:, 0].tolist(), expected=headed)
+    left = left or is_text or (height < 8 and _step(cells[:, 0].tolist()) == 1 and cells[0, 0] in ("0", "1"))
+    bottom = _are_labels(cells[-1, 1:-1].tolist(), inner[-1].tolist(), expected=headed and not cells[-1, 0])
+    right = left and (cells[1:-1, -1] == cells[1:-1, 0]).all()
+    right = right or _are_labels(cells[1:-1, -1].tolist(), inner[:, -1].tolist(), expected=False)
+    return slice(int(top), height - bottom), slice(int(left), width - int(right))
+
+
+def _check_one_frame(table: Table) -> None:
+    """Frames under each other have a label each, or an empty line between them."""
+    labelled = sum(cell.lower().startswith("frame") for cell in table.cells[:, 0].tolist())
+    spacing = np.diff(table.rows)
+    breaks = np.flatnonzero(spacing > spacing.min(initial=len(table)))
+    if labelled > 1 or (len(breaks) and breaks[0] > 0):
+        where = f" (another starts at row {table.rows[breaks[0] + 1]})" if len(breaks) else ""
+        raise InputError(
+            f"{table.path} holds several frames{where}, or lacks a row. Export each as a file of its own."
+        )
+
+
+def _check_no_axis(table: Table, values: Pixels) -> None:
+    """Spectra in columns, or a log without headings, have a first column unlike the others."""
+    if min(values.shape) < _LEAST_SIDE or np.isnan(values[:, :3]).any():
+        return
+    steps = np.diff(values[:, 0])
+    apart, usual = np.median(np.abs(np.diff(values[:, :3])), axis=0)
+    if (
+        ((steps > 0).all() or (steps < 0).all())
+        and apart > 10 * usual
+        and np.ptp(values[:, 0]) > 3 * np.ptp(values[:, 1])
+    ):
+        raise InputError(
+            f"{table.path} is not a thermal image: its first column, {values[0, 0]:g} to {values[-1, 0]:g}, "
+            "is an axis. If it gives the rows' positions, delete it."
+        )

@@ -9,9 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emisso.errors import InputError
+from emisso.files.limits import MAX_PIXELS
 
 Pixels: TypeAlias = NDArray[np.float64]  # by row, then column
 Area: TypeAlias = tuple[int, int, int, int]  # left, top, width and height in pixels, counted from 0
+
+HOTTEST_C = 5000  # beyond any camera's range
+MOST_FRAMES = 20_000  # 11 minutes at 30 Hz
+
+
+class DamagedImage(Exception):
+    """Its text completes "… cannot be read:"."""
+
+
+def check_pixels(width: int, height: int) -> None:
+    """Refuse a size before anything of that size is made."""
+    if not 0 < width * height <= MAX_PIXELS:
+        raise DamagedImage(f"it claims {width} × {height} pixels, and the limit is {MAX_PIXELS:,}")
 
 
 @dataclass(frozen=True)
@@ -34,7 +48,7 @@ class CameraSettings:
 class Thermogram:
     """`temperatures_c` is what the camera's software shows, and `apparent_c` what it would at emissivity 1.
 
-    A matrix stores no settings, so there the two are the same. A pixel without a reading is NaN.
+    A matrix or a TIFF stores no settings, so there the two are the same. A pixel without a reading is NaN.
     """
 
     path: Path
@@ -43,6 +57,8 @@ class Thermogram:
     camera: CameraSettings | None = None
     warnings: tuple[str, ...] = ()
     titled_emissivity: float | None = None  # as the lines above a matrix give it
+    format: str = "matrix"
+    frames: int = 1  # in the file
 
     @property
     def width(self) -> int:
