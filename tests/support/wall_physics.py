@@ -21,6 +21,7 @@ WALLS = {  # from the inside
     "cavity": [PLASTER, (0.1, 0.5, 1400, 1000), FOAM, (0.1, 0.77, 1700, 800)],
 }
 STEP_H, DAYS_BEFORE = 1 / 6, 8
+SIGMA = 5.670374419e-8
 
 
 def draw_wall(random, kind):
@@ -118,3 +119,65 @@ def meter_log(random, layers, weather, temperatures, *, perfect=False):
         "inside": sensor(inside),
         "outside": sensor(outside),
     }
+
+
+def _band_radiance(celsius):
+    um = np.linspace(7.5, 13, 30)
+    return np.trapezoid(um**-5 / np.expm1(14387.77 / (um * (np.asarray(celsius)[..., None] + 273.15))), um)
+
+
+def camera_survey(random, layers, weather):
+    """Ten images' readings, and the job's other keys, in a room whose surfaces are not as warm as its air.
+
+    The wall emits less over the hemisphere than towards the camera, the foil emits a little and sees the
+    room from another place, and the camera has an offset and a wrong gain.
+    """
+    seen_emissivity = np.clip(random.normal(0.93, 0.02), 0.85, 0.99)
+    radiation = 4 * SIGMA * 292**3 * seen_emissivity * random.uniform(0.92, 0.99)
+    convection, cooler_k = random.uniform(1.7, 3.3), random.uniform(-0.5, 1.5)
+    # The weather's room is the one temperature that would pass the same heat as air and surfaces do.
+    air_c = weather.indoor_c + cooler_k * radiation / (radiation + convection)
+    wall_c = conduct(layers, weather, radiation + convection)["inner_c"]
+    past, times = (weather.hours > -48) & (weather.hours <= 0), np.arange(10) / 24
+    air, wall, outdoor = (np.interp(times, weather.hours, c) for c in (air_c, wall_c, weather.outdoor_c))
+    room, scale_c = air - cooler_k, np.linspace(0, 35, 351)
+    gain, offset_k, thermometer_k = random.normal(1, 0.01), random.uniform(-2, 2), random.uniform(-0.5, 0.5)
+
+    def camera(emissivity, own_c, mirrored_c):
+        radiance = emissivity * _band_radiance(own_c) + (1 - emissivity) * _band_radiance(mirrored_c)
+        apparent_c = np.interp(radiance, _band_radiance(scale_c), scale_c)
+        return 20 + gain * (apparent_c - 20) + offset_k + random.normal(0, 0.03, 10)
+
+    columns = {
+        "time_h": times,
+        "indoor_c": camera(0.99, air, room),
+        "wall_c": camera(seen_emissivity, wall, room),
+        "reflected_c": camera(0.05, air, room + random.normal(0, 0.1)),
+        "indoor_air_c": air + thermometer_k + random.normal(0, 0.03, 10),
+        "outdoor_c": outdoor + thermometer_k + random.normal(0, 0.1, 10),
+    }
+    ranges = {
+        f"{side}_past_c": [float(end(celsius[past]) + thermometer_k) for end in (np.min, np.max)]
+        for side, celsius in (("indoor", air_c), ("outdoor", weather.outdoor_c))
+    }
+    return columns, ranges
+
+
+def cavity_wall_u(inner_m2k_w, width_m, emissivities, outer_m2k_w, indoor_c, outdoor_c):
+    """With T⁴ radiation at the faces' own temperatures, and Wright's (1996) Nusselt number for the air."""
+    inner, outer = 0.13 + inner_m2k_w, outer_m2k_w + 0.04
+    low, high = 0.0, (indoor_c - outdoor_c) / (inner + outer)
+    for _ in range(40):
+        flux = (low + high) / 2
+        warm_k, cold_k = indoor_c + 273.15 - flux * inner, outdoor_c + 273.15 + flux * outer
+        rayleigh = 9.81 * 2 / (warm_k + cold_k) * (warm_k - cold_k) * width_m**3 / (1.42e-5 * 2.0e-5)
+        if rayleigh > 5e4:
+            nusselt = 0.0673838 * rayleigh ** (1 / 3)
+        else:
+            nusselt = (
+                0.028154 * rayleigh**0.4134 if rayleigh > 1e4 else 1 + 1.7596678e-10 * rayleigh**2.2984755
+            )
+        radiated = SIGMA * (warm_k**4 - cold_k**4) / (1 / emissivities[0] + 1 / emissivities[1] - 1)
+        across = radiated + nusselt * 0.025 / width_m * (warm_k - cold_k)
+        low, high = (flux, high) if across > flux else (low, flux)
+    return flux / (indoor_c - outdoor_c)

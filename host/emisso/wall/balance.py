@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from emisso.radiometry import SIGMA, ZERO_CELSIUS_K, band_radiance, band_temperature
 from emisso.radiometry.planck import Numeric
 
+# What plastered masonry takes up for each kelvin that the room swings in a day.
+_ADMITTANCE_W_M2K = 5.0
+
 
 @dataclass(frozen=True)
 class Balance:
@@ -80,7 +83,7 @@ class Balance:
 
     @property
     def u_value(self) -> Numeric:
-        stored = (self.radiation_w_m2k + self.convection_w_m2k) * self.indoor_past_k
+        stored = _ADMITTANCE_W_M2K * self.indoor_past_k
         return (self.heat_flux + stored) / (self.difference_k + self.indoor_past_k - self.outdoor_past_k)
 
     def _camera_k(self, reading_c: Numeric) -> Numeric:

@@ -1,5 +1,6 @@
 """A wall's U-value from a heat-flow meter's log, by the average method of ISO 9869-1."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -109,7 +110,8 @@ def _check_signs(log: FluxLog, job: HeatFlowJob) -> None:
             f"{job.log} gives a negative U-value: the mean flux is {flux:.3g} W/m² outwards, "
             f"while inside less outside is {difference_k:.3g} K. "
             "Check that those two columns are not swapped; if the meter faced the other way, "
-            f"set reverse_flux = {str(not job.reverse_flux).lower()}."
+            f"set reverse_flux = {str(not job.reverse_flux).lower()}. "
+            'In mild weather stored heat can do this too, which analysis = "dynamic" allows for.'
         )
 
 
@@ -141,7 +143,7 @@ def _completion_tests(log: FluxLog, stored: StoredHeat) -> tuple[CompletionTest,
 def _storage_half_width(tests: tuple[CompletionTest, ...], stored: StoredHeat) -> float:
     """The weather before the test shows in the two comparisons, and a drift during it in the temperatures."""
     unsettled = max(test.value or 0.0 for test in tests[1:3])
-    return max(_STORAGE, unsettled + stored.error)
+    return max(_STORAGE, math.hypot(unsettled, stored.error))
 
 
 def _capacity_note(stored: StoredHeat, job: HeatFlowJob) -> str:
@@ -178,8 +180,8 @@ def _storage_doubts(stored: StoredHeat, test: CompletionTest, wall_share: float,
     error = stored.error * wall_share
     if error > _STORAGE and test.value is not None:
         yield (
-            f"From the first day to the last it changed by {stored.inside_change_k:+.1f} K inside and "
-            f"{stored.outside_change_k:+.1f} K outside, so stored heat may put U off by {100 * error:.0f} %."
+            f"From the first day to the last it changed by {stored.inside_change_k:+z.1f} K inside and "
+            f"{stored.outside_change_k:+z.1f} K outside, so stored heat may put U off by {100 * error:.0f} %."
         )
     if error > max(2 * u, TOLERANCE):
         yield (

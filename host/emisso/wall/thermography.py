@@ -1,8 +1,7 @@
 """A wall's U-value from a thermal camera and one thermometer (Papadakos et al. 2021)."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
@@ -21,7 +20,7 @@ from emisso.uncertainty import (
     Quantity,
     simultaneous,
 )
-from emisso.wall import conditions
+from emisso.wall import conditions, unseen
 from emisso.wall.balance import Balance
 from emisso.wall.camera import CameraLine, camera_inputs, fit_camera
 from emisso.wall.jobs import ThermographyJob
@@ -53,11 +52,6 @@ _LABELS = {
 _STILL_AIR = RangeSpec(value=2.5, u=0.5, note="ISO 6946; u assumed")
 _USUAL_CAMERA = UncertaintySpec(half_width=2.0, note="a usual specification")
 _USUAL_UNIFORMITY = UncertaintySpec(u=0.05, note="assumed")
-# A foil emits a little itself, and does not stand where the wall does: in K, and per K from the air.
-_FOIL_U_K, _FOIL_U_SHARE = 0.1, 0.1
-# Paint and plaster emit some 5 % less over the hemisphere than towards the camera, and vary by band.
-_HEMISPHERICAL_U = 0.04
-_UNSEEN = ("moisture", "sun", "wind", "thermal_bridges")
 _UNASKED_MONTE_CARLO = MonteCarloSettings(draws=200_000, digits=1)
 _LONG_SERIES = 30
 
@@ -87,14 +81,14 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
     estimates = {name: given.value for name, given in inputs.items()}
     mean = balance(**estimates)
     conditions.check_possible(mean)
-    inputs |= _radiation_inputs(job, survey, mean, inputs) | _past_inputs(job, mean)
+    inputs |= unseen.radiation_inputs(job, survey, mean, inputs) | unseen.past_inputs(job, mean)
     omissions = tuple(_omissions(job, inputs))
     with np.errstate(all="ignore"):
         u_values = np.broadcast_to(balance(**estimates | survey.series).u_value, len(survey))
     # A ratio is far from linear where its denominator is small.
     unasked = _UNASKED_MONTE_CARLO if abs(mean.difference_k) < conditions.SMALL_DIFFERENCE_K else None
     u_value = u_value_budget(
-        lambda **x: balance(**x).u_value, inputs, job, _influences(job, mean), correlations, unasked
+        lambda **x: balance(**x).u_value, inputs, job, unseen.influences(job, mean), correlations, unasked
     )
 
     def budget_of(name: str, unit: str, offset: float = 0.0) -> Budget:
@@ -121,11 +115,12 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
             *conditions.doubts_of_series(survey, series, u_values),
             *conditions.doubts_of_radiation(mean),
             *_denominator_doubts(mean),
+            *unseen.storage_doubts(job, mean),
             *omissions,
             *u_value.warnings,
         ),
         labels=SHARED_LABELS | _LABELS,
-        understated=bool(omissions) or mean.reflected_c is None,
+        understated=bool(omissions) or unseen.lacks_terms(job, mean),
     )
 
 
@@ -198,47 +193,6 @@ def _room_reflected(job: ThermographyJob, inputs: Mapping[str, Input]) -> bool:
     return "reflected_c" in inputs and job.radiant_temperature != "air"
 
 
-def _radiation_inputs(
-    job: ThermographyJob, survey: Survey, mean: Balance, inputs: Mapping[str, Input]
-) -> dict[str, Input]:
-    """With the foil's temperature the wall's emissivity all but cancels, and these are what is left."""
-    if not mean.room_reflected:
-        return {}
-    found = {"hemispherical_ratio": Input(1.0, _HEMISPHERICAL_U, note="assumed")}
-    usual = math.hypot(_FOIL_U_K, _FOIL_U_SHARE * (mean.radiant_k - mean.room_k))
-    if job.reflector_u_k or "reflected_c" in survey.series:  # a mean value comes with its own
-        foil, view = inputs["reflected_c"], job.reflector_u_k or UncertaintySpec(u=usual, note="assumed")
-        parts = {name or "stated": part for name, part in foil.all_parts.items()}
-        found["reflected_c"] = replace(foil, parts=parts | {"view": view.to_part()})
-    return found
-
-
-def _past_inputs(job: ThermographyJob, mean: Balance) -> dict[str, Input]:
-    """A wall answers to a weighted mean of the past temperatures, which may lie anywhere in their range."""
-    if not (job.indoor_past_c and job.outdoor_past_c):
-        return {}
-
-    def past(ends: tuple[float, float], now_c: float) -> Input:
-        u = math.hypot((ends[1] - ends[0]) / 12**0.5, now_c - sum(ends) / 2)
-        return Input(0.0, u, unit="K", note="{:g} to {:g} °C before the survey".format(*ends))
-
-    # The camera's offset would pass for a change in the room.
-    indoor_c = sum(job.indoor_past_c) / 2 if mean.indoor_air_c is None else mean.indoor_air_c
-    return {
-        "indoor_past_k": past(job.indoor_past_c, indoor_c),
-        "outdoor_past_k": past(job.outdoor_past_c, mean.outdoor_c),
-    }
-
-
-def _influences(job: ThermographyJob, mean: Balance) -> dict[str, Part]:
-    parts = dict.fromkeys(_UNSEEN if job.outdoor_past_c else ("heat_storage", *_UNSEEN), Part(None))
-    if mean.room_reflected:
-        # U is referred to the air, but the standards' U to the air and the room's surfaces together.
-        shift = abs((mean.surroundings_k - mean.room_k) / mean.difference_k)
-        parts["radiant_temperature"] = Part(shift, note="the surroundings against the air")
-    return parts
-
-
 def _all_series(job: ThermographyJob, survey: Survey) -> dict[str, Array]:
     """With the thermometer's readings, if the job lists one for each image."""
     listed = {key: spec.readings for key in ("indoor_air_c", "outdoor_c") if (spec := getattr(job, key))}
@@ -279,12 +233,6 @@ def _denominator_doubts(mean: Balance) -> Iterator[str]:
 
 
 def _omissions(job: ThermographyJob, inputs: Mapping[str, Input]) -> Iterator[str]:
-    if not job.outdoor_past_c and job.influences.get("heat_storage", UncertaintySpec()).to_part().u is None:
-        yield (
-            "The wall is assumed to be in a steady state, which minutes of readings cannot show. Stored "
-            "heat is not in the budget, and can exceed all of it. Give indoor_past_c and outdoor_past_c: "
-            "the least and greatest temperatures of the two days before."
-        )
     stated = [key for key in (*TEMPERATURES, "emissivity", "convection_w_m2k") if getattr(job, key)]
     own = {key: getattr(job, key).to_input() for key in stated}  # without the outdoor air's change
     bare = [key for key in stated if all(part.u is None for part in own[key].all_parts.values())]
