@@ -18,8 +18,12 @@ _NO_JOB, _SIGNAL, _TEMPERATURE, _CONTINUITY = range(4)
 _ARMED_MS = 60_000
 _LATEST_SAMPLE_MS = 2750  # after the start, so that the closing checks end within 3 s
 _HEMISPHERE_BAND_MK = 250
-_BURN_OUT_SETUP = 2 << 1 | BYPASS  # gain 4: 512 mV is full scale, and 10 µA makes 10 mV a kΩ
-_OPEN_CODE, _SHORT_CODE = CLIPPED * 15 // 16, CLIPPED // 256
+# The burn-out test drives 10 µA ± 10 % through the thermopile, which makes 10 mV a kΩ.
+_FINE_SETUP, _WIDE_SETUP = 2 << 1 | BYPASS, BYPASS  # gains 4 and 1: full scale is 512 and 2048 mV
+_FINE_LIMIT_MV = 480
+_SHORT_MV = 2
+# 100 kΩ gives up to 1100 mV. An open lead rises from mid-supply to the rail, by 1500 mV or more.
+_OPEN_MV = 1300
 
 
 class Record:
@@ -27,7 +31,7 @@ class Record:
         self.samples: list[tuple[int, int, int | None]] = []  # uptime in ms, nV, hemisphere in mK
         self.edge: int | None = None  # uptime of the first sample past the threshold
         self.flags = 0
-        self.detector: int | None = None
+        self.converter: int | None = None  # the ADS1220's own temperature in mK, not the detector's
 
 
 class Acquisition:
@@ -39,6 +43,7 @@ class Acquisition:
         pin = config.get("button_pin")
         self._button = None if pin is None else board.input(pin)
         self._pressed = True  # a button stuck since boot starts nothing
+        self._test_setup = _FINE_SETUP
         self.number = 0
         self.finished: Record | None = None
         self._job = _NO_JOB
@@ -92,10 +97,11 @@ class Acquisition:
             if wait > 0:
                 return wait
         done, self._job = self._job, _NO_JOB
+        test_setup = self._test_setup
         if done != _NO_JOB:
             self._collect(done, self._adc.code if self._adc.fetch() else None)
-        if done == _TEMPERATURE:
-            self._begin(_CONTINUITY, _BURN_OUT_SETUP, BURN_OUT)
+        if done == _TEMPERATURE or self._test_setup != test_setup:
+            self._begin(_CONTINUITY, self._test_setup, BURN_OUT)
         elif self._closing or (self.health == "pending" and self.state not in (ARMED, RUNNING)):
             self._begin(_TEMPERATURE, self._signal_setup, TEMPERATURE_SENSOR)
         elif self.monitoring or self.state in (ARMED, RUNNING):
@@ -122,14 +128,19 @@ class Acquisition:
                 self._take_sample(code)
         elif job == _TEMPERATURE:
             if self._closing and code is not None:
-                record.detector = (code >> 10) * 125 // 4
-        else:
-            if code is not None:
-                self.health = (
-                    "open" if abs(code) > _OPEN_CODE else "short" if abs(code) < _SHORT_CODE else "ok"
-                )
-            if self._closing:
-                self._finish()
+                record.converter = (code >> 10) * 125 // 4
+        elif (code is None or self._judge_continuity(code)) and self._closing:
+            self._finish()
+
+    def _judge_continuity(self, code: int) -> bool:
+        """False if the test must be repeated on the wide range, which then serves from now on."""
+        fine = self._test_setup == _FINE_SETUP
+        millivolts = abs(code) >> (14 if fine else 12)
+        if fine and millivolts >= _FINE_LIMIT_MV:
+            self._test_setup = _WIDE_SETUP
+            return False
+        self.health = "open" if millivolts >= _OPEN_MV else "short" if millivolts < _SHORT_MV else "ok"
+        return True
 
     def _take_sample(self, code: "int | None") -> None:
         clipped = code is not None and abs(code) >= CLIPPED

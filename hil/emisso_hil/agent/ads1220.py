@@ -13,7 +13,9 @@ WAVE_US = 100000
 _CONTINUOUS = 0x04
 _THERMOMETER = 0x02
 _BURN_OUT = 0x01
-_BURN_OUT_NV_PER_OHM = 10000
+_BURN_OUT_NA = 10000
+# One lead is tied to mid-supply, and the current source pulls the other to 150 mV under the rail.
+_BURN_OUT_MOST_NV = 1500000000
 _REFERENCE_UV = 2048000
 _SUPPLY_UV = 3300000
 _PERIODS_US = (49990, 22250, 11260, 5780, 3040, 1680, 1010, 1010)
@@ -154,9 +156,8 @@ class Ads1220(Chip):
             level = self.glitches.pop(0) if self.glitches else self._level(middle_us)
             nanovolts += -level if mux == _MUX_BACKWARD else level
             if registers[1] & _BURN_OUT:
-                if self.is_open:
-                    return FULL_SCALE
-                nanovolts += _BURN_OUT_NV_PER_OHM * self.source_ohms
+                across_nv = _BURN_OUT_MOST_NV if self.is_open else _BURN_OUT_NA * self.source_ohms
+                nanovolts += min(across_nv, _BURN_OUT_MOST_NV)
         elif mux == _MUX_SUPPLY:
             nanovolts, gain, reference_uv = _SUPPLY_UV * 250, 1, _REFERENCE_UV
         elif mux != _MUX_SHORTED:

@@ -39,7 +39,7 @@ def _result(call: "Call") -> str:
     known = [sample[2] for sample in record.samples if sample[2] is not None]
     hemisphere = (rounded(sum(known), len(known)), min(known), max(known)) if known else (None, None, None)
     return ",".join(
-        [str(count) for count in counts] + [show(v) for v in hemisphere + (record.detector, first)]
+        [str(count) for count in counts] + [show(v) for v in hemisphere + (record.converter, first)]
     )
 
 
