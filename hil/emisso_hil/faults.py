@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 End = Callable[[], None]
 
+_PERSON_K = 4.0  # what a person at the bench adds to the open thermopile's view
+
 
 class FaultSettings(JobModel):
     """The keys that go with `fault`; each fault takes only its own."""
@@ -36,6 +38,7 @@ class FaultSettings(JobModel):
     spare_files: Annotated[int, Field(ge=0, le=1000)] = 0
     written: Annotated[float, Field(ge=0, le=1)] = 0.5
     rate: Annotated[float, Field(ge=0, le=1)] = 0.01
+    uv_per_min: Annotated[float, Field(ge=-1e4, le=1e4)] = 3
 
 
 class Overrides:
@@ -154,6 +157,16 @@ class Injector:
     def thermopile_clipping(self) -> End:
         return self._assign(self._simulation.optics, "clipping", True)
 
+    def thermopile_drift(self) -> End:
+        assert self._simulation.optics is not None
+        return self._simulation.optics.drift(self._settings.uv_per_min)
+
+    def warm_background(self) -> End:
+        offset_k = self._settings.offset_k
+        return self._assign(
+            self._simulation.optics, "background_k", _PERSON_K if offset_k is None else offset_k
+        )
+
     def firmware_hang(self) -> End:
         return self._tell(["hang"], ["resume"])
 
@@ -207,6 +220,8 @@ SETTINGS = {
     "cold-sample": ["contact_w_k", "temperature_c"],
     "power-cut-in-save": ["spare_files", "written"],
     "line-noise": ["rate"],
+    "thermopile-drift": ["uv_per_min"],
+    "warm-background": ["offset_k"],
 }
 _REQUIRED = {"supply": "voltage_factor", "draught": "loss_factor"}
 
@@ -224,7 +239,8 @@ def check_settings(fault: str | None, given: Mapping[str, Any]) -> None:
 
 def check_fit(fault: str, settings: FaultSettings, plant: PlantSpec, has_thermopile: bool) -> None:
     """Raise ValueError for a fault in a part that is not there."""
-    if (fault.startswith("thermopile") or settings.chip == "thermopile") and not has_thermopile:
+    optical = fault.startswith("thermopile") or fault == "warm-background" or settings.chip == "thermopile"
+    if optical and not has_thermopile:
         raise ValueError(f"the fault {fault} needs a thermopile. Use a plant of kind hemisphere.")
     if fault == "thermocouple-reversed" and plant.sensor == "max31865":
         raise ValueError(f"the fault {fault} needs a thermocouple. Use a plant with a max31856.")

@@ -18,6 +18,7 @@ class Operator:
         self.surfaces = list(simulation.scenario.surfaces)
         self._spec = simulation.scenario.operator
         self._random = simulation.random("operator")
+        self._travel = simulation.random("operator's travel")
         self._turn = switchboard.turn
         self._pyrometer = pyrometer
         self._source = source
@@ -28,6 +29,7 @@ class Operator:
             optics = self._optics(simulation, Event(t_s=0, present=name))
             delay_ms = STEP_MS * round(self._random.uniform(*self._spec.delay_s) * 1000 / STEP_MS)
             now_ms = simulation.tick * TICK_MS
+            optics.travel_ms = round(1000 * self._travel.uniform(*self._spec.travel_s))
             optics.cancel_moves()
             optics.move(now_ms)
             optics.move(now_ms + delay_ms, name, simulation.scenario.surfaces[name])

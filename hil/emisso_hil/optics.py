@@ -1,6 +1,7 @@
 """What the thermopile sees: a surface under the hemisphere, exchanging radiation with it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 from typing import Annotated
@@ -10,7 +11,7 @@ from pydantic import Field
 from emisso.files.jobs import JobModel
 from emisso_hil.agent.ads1220 import WAVE_STEP_US, WAVE_US
 from emisso_hil.agent.circuit import NOISE_VALUES
-from emisso_hil.plant import SIGMA, ZERO_C, Plant, lag_weights
+from emisso_hil.plant import SIGMA, TICK_S, ZERO_C, Plant, lag_weights
 from emisso_hil.sensors import ADS1220_NOTCHES_HZ, Hum, saturated
 
 STEP_MS = WAVE_STEP_US // 1000
@@ -54,6 +55,11 @@ class Optics:
         self.surface_c = plant.spec.room_c
         self.is_open = self.clipping = False
         self.hum: Hum | None = None
+        self.background_k = 0.0  # how much warmer than the room the open thermopile's view is
+        self.zero_uv = 0.0  # how far the detector's zero has drifted
+        self.travel_ms = 0  # how long a surface takes to slide across the view
+        self._drifts_uv_per_min: list[float] = []
+        self._covered = 0.0  # the share of the view that the surface fills
         self.setup = 0
         self._gauss = random.gauss
         self._noise: list[int] = []
@@ -77,6 +83,11 @@ class Optics:
         if move == self._latest_move:
             self.move(at_ms)
 
+    def drift(self, uv_per_min: float) -> Callable[[], None]:
+        """Move the zero from now on; several drifts add. Returns what stops it, where it then is."""
+        self._drifts_uv_per_min.append(uv_per_min)
+        return lambda: self._drifts_uv_per_min.remove(uv_per_min)
+
     def cancel_moves(self) -> None:
         self._moves.clear()
 
@@ -89,9 +100,11 @@ class Optics:
                 round(self._gauss(0, spec.thermopile_noise_uv * 1000)) for _ in range(NOISE_VALUES)
             ]
         wave = [self.signal_uv]
-        if self._surface or self._moves or self.signal_uv:
+        if self._surface or self._moves or self.signal_uv or self.background_k:
             wave += [self._step(start_ms + step * STEP_MS) for step in range(_STEPS)]
-        extra_uv = spec.thermopile_offset_uv
+        if self._drifts_uv_per_min:
+            self.zero_uv += sum(self._drifts_uv_per_min) * TICK_S / 60
+        extra_uv = spec.thermopile_offset_uv + self.zero_uv
         if self.hum:
             extra_uv += self.hum.amplitude_uv * self.hum.leak(
                 start_ms / 1000, ADS1220_NOTCHES_HZ[self.setup >> 4 & 3]
@@ -114,21 +127,26 @@ class Optics:
     def _seen_uv(self) -> float:
         """The signal without lag; the surface warms meanwhile."""
         surface, spec = self._surface, self.plant.spec
+        background = SIGMA * max(spec.room_c + self.background_k + ZERO_C, 0) ** 4
         if surface is None:
-            return 0.0
+            return self._response_uv(background)
+        self._covered = min(self._covered + STEP_MS / max(self.travel_ms, STEP_MS), 1.0)
         leaving, arriving = radiosities(
             surface.emissivity, self.surface_c, spec.coating_emissivity, self.plant.body_c
         )
         if surface.capacity_j_m2k is not None:
             absorbed = surface.emissivity * (arriving - SIGMA * (self.surface_c + ZERO_C) ** 4)
-            self.surface_c += absorbed * STEP_MS / 1000 / surface.capacity_j_m2k
-        share = (leaving - self._room_w_m2) / self._mirror_w_m2
+            self.surface_c += self._covered * absorbed * STEP_MS / 1000 / surface.capacity_j_m2k
+        return self._response_uv(self._covered * leaving + (1 - self._covered) * background)
+
+    def _response_uv(self, radiosity: float) -> float:
+        spec, share = self.plant.spec, (radiosity - self._room_w_m2) / self._mirror_w_m2
         return spec.thermopile_mirror_uv * share * (1 + spec.thermopile_nonlinearity * (share - 1))
 
     def _cover(self, now_s: float, name: str, surface: Surface | None) -> None:
         if self._surface is not None:
             self.exposures[-1].end_s = now_s
-        self._surface = surface
+        self._surface, self._covered = surface, 0.0
         self.plant.cover_emissivity = 1.0 if surface is None else surface.emissivity
         if surface is not None:
             self.surface_c = (

@@ -95,6 +95,7 @@ class OperatorSpec(JobModel):
     """`pull_away_early` counts the operator's presentations from 1."""
 
     delay_s: tuple[Seconds, Seconds] = (0.1, 0.5)
+    travel_s: tuple[Seconds, Seconds] = (0, 0)  # how long a surface takes to slide across the view
     pull_away_early: list[Annotated[int, Field(ge=1)]] = Field(default_factory=list)
     pull_away_after_s: Duration = 0.8
 

@@ -38,7 +38,7 @@ def record(rig, surface, for_s=3):
         "mean",
         "min",
         "max",
-        "detector",
+        "converter",
         "at_s",
     )
     return dict(zip(names, numbers(rig, "ACQ:RES?"), strict=True))
@@ -57,7 +57,7 @@ def test_a_record_holds_the_edge_at_its_true_time(warm):
     assert np.mean(signal_nv[-10:]) / 1000 == pytest.approx(2000, abs=3)
     assert sum(since_s < 0) >= 8
     assert (result["flags"], result["samples"]) == (0, len(t_ms))
-    assert [result["mean"], result["detector"]] == pytest.approx([100, 21], abs=1)
+    assert [result["mean"], result["converter"]] == pytest.approx([100, 21], abs=1)
     assert warm.query("SYST:DIAG?").split(",")[1] == "0"
     assert warm.query("ACQ:WAV? 2,2") == ",".join(warm.query("ACQ:WAV?").split(",")[4:8])
     assert not warm.misuse
@@ -90,6 +90,35 @@ def test_an_open_thermopile_is_flagged_and_named(rig):
     assert rig.query("SYST:TEST;TEST?").endswith("pending")
     rig.run(0.3)
     assert rig.query("SYST:TEST?").endswith("ok")
+
+
+@pytest.mark.parametrize(
+    ("ohms", "health"), [(100, "short"), (400, "ok"), (47_000, "ok"), (49_000, "ok"), (100_000, "ok")]
+)
+def test_thermopiles_up_to_100_kohm_are_told_from_open_and_shorted_ones(make_rig, ohms, health):
+    rig = make_rig(plant=LIGHT | {"thermopile_ohm": ohms}, surfaces=SURFACES)
+    rig.run(0.5)
+    assert rig.query("SYST:TEST?").endswith(health)
+    with rig.inject("thermopile-open"):
+        assert int(record(rig, "mirror")["flags"]) & OPEN
+    assert not int(record(rig, "mirror")["flags"]) & OPEN
+    assert rig.query("SYST:TEST?").endswith(health)
+
+
+def test_a_drifting_zero_moves_every_signal_and_a_warm_background_only_the_open_one(warm):
+    def signal_uv():
+        warm.run(1.5)
+        return numbers(warm, "ACQ:DATA?")[0]
+
+    obey(warm, "ACQ:MON ON")
+    with warm.inject("thermopile-drift", uv_per_min=-60):
+        warm.run(20)
+    assert signal_uv() == pytest.approx(-20, abs=1)
+    warm.inject("warm-background", offset_k=4)
+    person_uv = 2000 * (298.15**4 - 294.15**4) / (373.15**4 - 294.15**4)
+    assert signal_uv() == pytest.approx(person_uv - 20, abs=1)
+    warm.present("black")
+    assert signal_uv() == pytest.approx(-20, abs=1)
 
 
 def test_an_armed_board_triggers_on_the_edge_or_times_out(warm):
