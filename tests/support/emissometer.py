@@ -18,7 +18,7 @@ def plan_keys(samples=("foil", "film"), rules=None, **keys):
     return {
         "readings_per_sample": 1,
         "standards": STANDARDS,
-        "samples": {name: {} for name in samples},
+        "samples": samples if isinstance(samples, dict) else {name: {} for name in samples},
         "rules": {"interval_s": 5, "steady_s": 10, **(rules or {})},
         **keys,
     }
@@ -60,6 +60,14 @@ class Hands(Operator):
 
     def warn(self, text):
         self.warnings.append(text)
+
+
+def values(result):
+    return [sample.emissivity.value for sample in result.samples]
+
+
+def targets(result):
+    return " ".join(one.reading.target + "!" * bool(one.reading.rejected) for one in result.readings)
 
 
 def begin(rig, book, **keys):

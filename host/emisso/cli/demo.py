@@ -34,6 +34,7 @@ def demo(
     output = Output(json, out or _fresh_folder(), overwrite)
     output.check(STEM)
     say("Booting the firmware on a simulated emissometer. A quarter of an hour passes in seconds.", "dim")
+    say("Its detector is noisy and drifts, the hand is slow, and the standards are a little off.", "dim")
     # The demo keeps its own lab book, so that the user's holds only what they measured.
     with tempfile.TemporaryDirectory(prefix="emisso-") as scratch:
         folder = Path(scratch)

@@ -19,6 +19,8 @@ commands = typer.Typer()
 class CorrectionName(StrEnum):
     warming = "warming"
     drift = "drift"
+    zero_drift = "zero_drift"
+    temperature = "temperature"
     multi_reflection = "multi_reflection"
 
 

@@ -1,21 +1,19 @@
-"""From a thermopile signal to an emissivity: two standards, then up to three corrections."""
+"""From a thermopile signal to an emissivity: two standards, then the corrections."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import sqrt
 
 from emisso.emissometer.job import CORRECTIONS, Correction
-from emisso.emissometer.radiosity import (
-    Conditions,
-    apparent_reflectance,
-    emissivity_from_apparent,
-    exitance,
-)
+from emisso.emissometer.radiosity import Conditions, emissivity_from_radiosity, sample_radiosity
 from emisso.emissometer.readings import Reading
 
 # Standards whose signals differ by less than this share of the larger were the same surface.
 _LEAST_CONTRAST = 0.05
 # How far the high standard's step may be from its due share of the low one's.
 _STEP_TOLERANCE = 0.15
+# A person in view raises the open signal by up to this share of a mirror's, which is about 15 K.
+WARM_BACKGROUND = 0.15
 
 
 @dataclass(frozen=True)
@@ -32,26 +30,42 @@ class Calibration:
 
 
 @dataclass(frozen=True)
+class Scale:
+    """All that turns one reading into an emissivity.
+
+    `opening` is the calibration before it, which a displayed value lacks, and `closing` the one after it.
+    """
+
+    conditions: Conditions
+    standards_c: float
+    surface_c: float
+    opening: Calibration | None
+    closing: Calibration | None = None
+
+
+@dataclass(frozen=True)
 class Conversion:
-    """`effects` holds what each correction that the data allow would add, whether applied or not."""
+    """`effects` holds what each correction that the data allow would add, whether applied or not.
+
+    `zero_u` is what a drifting zero leaves in the value, if known. `zero_per_s` is how fast the value moves
+    from the opening calibration's to the closing one's, if there is one.
+    """
 
     uncorrected: float
     effects: Mapping[Correction, float]
     value: float
     fit_u: float = 0.0
+    zero_u: float | None = None
+    zero_per_s: float | None = None
 
 
 def convert(
-    reading: Reading,
-    calibration: Calibration | None,
-    conditions: Conditions,
-    possible: Collection[Correction],
-    applied: Collection[Correction],
+    reading: Reading, scale: Scale, possible: Collection[Correction], applied: Collection[Correction]
 ) -> Conversion:
     """The emissivity of one reading. The applied effects add up to `value` less `uncorrected`."""
 
     def emissivity(*corrections: Correction) -> float:
-        return _emissivity(reading, calibration, conditions, corrections)
+        return _emissivity(reading, scale, corrections)
 
     effects: dict[Correction, float] = {}
     so_far: list[Correction] = []
@@ -60,40 +74,64 @@ def convert(
             effects[name] = emissivity(*so_far, name) - emissivity(*so_far)
         if name in applied:
             so_far.append(name)
-    fit_u = 0.0
-    if calibration is not None and reading.initial_u_uv:
-        fit_u = reading.initial_u_uv / abs(calibration.low.value - calibration.high.value)
-    return Conversion(emissivity(), effects, emissivity(*so_far), fit_u)
+    fit_u, zero_u, zero_per_s = 0.0, None, None
+    opening, closing = scale.opening, scale.closing
+    if opening and reading.initial_u_uv:
+        fit_u = reading.initial_u_uv / abs(opening.low.value - opening.high.value)
+    if opening and closing:
+        before, after = (
+            _emissivity(reading, replace(scale, opening=one, closing=None), so_far)
+            for one in (opening, closing)
+        )
+        # The zero may have moved in one step at any moment between the two, or as a random walk.
+        # Either misses the straight line by this much, as a root mean square.
+        way = (_way(reading, opening.low, closing.low) + _way(reading, opening.high, closing.high)) / 2
+        zero_u = abs(after - before) * sqrt(way * (1 - way))
+        zero_per_s = (after - before) / (closing.last.seconds_since(opening.last) or 1.0)
+    return Conversion(emissivity(), effects, emissivity(*so_far), fit_u, zero_u, zero_per_s)
 
 
-def _emissivity(
-    reading: Reading,
-    calibration: Calibration | None,
-    conditions: Conditions,
-    corrections: Collection[Correction],
-) -> float:
+def _emissivity(reading: Reading, scale: Scale, corrections: Collection[Correction]) -> float:
     """The signal is linear in the radiosity. With no correction this is the plain two-point formula."""
+    conditions, opening = scale.conditions, scale.opening
     coating = conditions.coating_emissivity if "multi_reflection" in corrections else 1.0
+    closing = scale.closing if "zero_drift" in corrections else None
+    surface_c = scale.surface_c if "temperature" in corrections else scale.standards_c
 
     def signal(of: Reading) -> float:
         return of.initial_uv if "warming" in corrections and of.initial_uv is not None else of.value
 
-    def irradiance(of: Reading) -> float:
-        if "drift" not in corrections or of.hemisphere_c is None:
-            return 1.0
-        return exitance(of.hemisphere_c) - exitance(conditions.room_c)
+    def hemisphere_c(of: Reading) -> float:
+        known = of.hemisphere_c if "drift" in corrections else None
+        return conditions.hemisphere_c if known is None else known
 
-    low = apparent_reflectance(conditions.low_emissivity, coating)
-    high = apparent_reflectance(conditions.high_emissivity, coating)
-    if calibration is None:  # a displayed value lies on the line between the standards already
-        span = conditions.high_emissivity - conditions.low_emissivity
-        position = (conditions.high_emissivity - reading.value) / span
-    else:
-        low, high = low * irradiance(calibration.low), high * irradiance(calibration.high)
-        position = (signal(reading) - signal(calibration.high)) / (
-            signal(calibration.low) - signal(calibration.high)
+    def radiosity(emissivity: float, of: Reading) -> float:
+        return sample_radiosity(emissivity, scale.standards_c, hemisphere_c(of), coating)
+
+    def standard(emissivity: float, before: Reading, after: Reading) -> tuple[float, float]:
+        """Its signal and radiosity, had it been read at the same moment as the sample."""
+        way = _way(reading, before, after)
+        return (
+            (1 - way) * signal(before) + way * signal(after),
+            (1 - way) * radiosity(emissivity, before) + way * radiosity(emissivity, after),
         )
-    return emissivity_from_apparent((high + position * (low - high)) / irradiance(reading), coating)
+
+    low, high = conditions.low_emissivity, conditions.high_emissivity
+    if opening is None:  # a displayed value lies on the line between the standards already
+        points = (low, radiosity(low, reading)), (high, radiosity(high, reading))
+    else:
+        later = closing or opening
+        points = standard(low, opening.low, later.low), standard(high, opening.high, later.high)
+    (low_signal, low_seen), (high_signal, high_seen) = points
+    position = (signal(reading) - high_signal) / (low_signal - high_signal)
+    seen = high_seen + position * (low_seen - high_seen)
+    return emissivity_from_radiosity(seen, surface_c, hemisphere_c(reading), coating)
+
+
+def _way(reading: Reading, before: Reading, after: Reading) -> float:
+    """How far a reading lies from one moment to the other, from 0 to 1."""
+    span_s = after.seconds_since(before)
+    return (reading.seconds_since(before) or 0.0) / span_s if span_s else 0.0
 
 
 def standards_problem(
@@ -111,6 +149,7 @@ def standards_problem(
         return f"the standards seem swapped {signals}: the low one is the mirror, with the larger signal"
     if low.open_uv is not None and not inverted:
         due = (1 - conditions.high_emissivity) / (1 - conditions.low_emissivity)
-        if abs(high_step / low_step - due) > _STEP_TOLERANCE:
+        least = (due - WARM_BACKGROUND) / (1 - WARM_BACKGROUND)
+        if not least - _STEP_TOLERANCE <= high_step / low_step <= due + _STEP_TOLERANCE:
             return f"the signals {signals} do not fit the standards' emissivities, so one was another surface"
     return None

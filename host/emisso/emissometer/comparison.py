@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from math import hypot
+from math import sqrt
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +43,9 @@ def compare(measured: Budget, reference: Reference) -> Comparison:
 
 def standards_share(budget: Budget) -> float:
     """The standard uncertainty that the two standards contribute."""
-    return hypot(*(row.contribution for row in budget.rows if row.source == "standards"))
+    own = sum(row.contribution**2 for row in budget.rows if row.source == "standards")
+    shared = sum(term.variance for term in budget.correlations if term.first.startswith("standards."))
+    return sqrt(max(own + shared, 0.0))
 
 
 def stated_reference(reference: Reference, sample: str) -> Reference:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
+from emisso.emissometer.corrections import emissivity_of
 from emisso.emissometer.journal import SESSION_KIND, Journal
 from emisso.emissometer.readings import CHECK
 from emisso.emissometer.rules import split_by_calibration
-from emisso.emissometer.schedule import emissivity_of
 from emisso.errors import InputError
 from emisso.labbook import LabBook
 

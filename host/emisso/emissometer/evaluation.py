@@ -1,25 +1,32 @@
 """From readings to results. Live sessions and saved readings both come through here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from statistics import fmean
 
+from emisso.emissometer import terms
+from emisso.emissometer.assumptions import assumptions
 from emisso.emissometer.budget import mean_effects, sample_budget
 from emisso.emissometer.calibration import Calibration, Conversion, convert, standards_problem
+from emisso.emissometer.checks import check_warnings, judge_check, samples_in_doubt
+from emisso.emissometer.closing import Closing, closing_of
 from emisso.emissometer.comparison import compare
-from emisso.emissometer.declaration import declare
-from emisso.emissometer.job import CORRECTIONS, Correction, Sample
+from emisso.emissometer.corrections import applied_corrections, gap_warnings, possible_corrections, scale_of
+from emisso.emissometer.declaration import Declaration, declare
+from emisso.emissometer.job import Correction, Sample
+from emisso.emissometer.outliers import outlier_warnings
 from emisso.emissometer.readings import CHECK, HIGH, LOW, Reading
-from emisso.emissometer.results import Check, EmissivityResult, ReadingResult, SampleResult
+from emisso.emissometer.results import EmissivityResult, ReadingResult, SampleResult
 from emisso.emissometer.rules import Series, breaches, split_by_calibration
 from emisso.emissometer.setup import Setup
+from emisso.emissometer.temperatures import temperature_warnings
 from emisso.errors import InputError
 from emisso.radiometry import hemispherical_emissivity
 from emisso.uncertainty import Budget, Input, Quantity, propagate
 
 # Further outside 0 to 1 than this, a reading is a mistake and not noise.
 PLAUSIBLE_RANGE = (-0.1, 1.1)
-_NEEDS: dict[Correction, str] = {"warming": "initial_uv", "drift": "hemisphere_c"}
 
 
 def evaluate(
@@ -34,78 +41,86 @@ def evaluate(
     Certificates are judged as of the last reading, or as of today where the date is not known.
     `target` is the rig's, if the readings are simulated.
     """
-    possible = _possible_corrections(readings)
-    applied = applied_corrections(setup, readings)
+    possible, applied = possible_corrections(setup, readings), applied_corrections(setup, readings)
     series, _ = split_by_calibration(readings)
     _check_hemisphere(readings, setup)
     _check_calibrations(series, setup)
+    closings = [
+        closing_of(series, index, setup) if one.has_samples and "zero_drift" in possible else None
+        for index, one in enumerate(series)
+    ]
 
     found = {reading.number: ReadingResult(reading, None, None) for reading in readings}
-    for one in series:
-        number = one.calibration.number if one.calibration else None
-        for standard in (one.calibration.low, one.calibration.high) if one.calibration else ():
-            found[standard.number] = ReadingResult(standard, number, None)
-        for reading in one.readings:
-            calibration = None if reading.displayed else one.calibration
-            conversion = convert(reading, calibration, setup.conditions, possible, applied)
-            _check_plausible(reading, conversion)
-            found[reading.number] = ReadingResult(reading, number, conversion)
-
-    results = tuple(found.values())
-    samples = tuple(_samples(results, setup, applied))
-    day = (started + timedelta(seconds=readings[-1].time_s or 0)).date() if started else date.today()
+    for one, closing in zip(series, closings, strict=True):
+        found |= {
+            result.reading.number: result for result in _converted(one, closing, setup, possible, applied)
+        }
+    calibrations = tuple(one.calibration for one in series if one.calibration)
+    results = _with_unclosed_drift(tuple(found.values()), calibrations)
     checks = tuple(
         judge_check(one.reading, one.calibration, one.conversion.value, setup)
         for one in results
         if one.reading.target == CHECK and one.conversion
     )
+    in_doubt = {name for check in checks for name in samples_in_doubt(check, results)}
+    by_sample = _by_sample(results, setup)
+    samples = tuple(_sample(name, own, setup, applied, name in in_doubt) for name, own in by_sample.items())
+
+    day = (started + timedelta(seconds=readings[-1].time_s or 0)).date() if started else date.today()
     warnings = [
         *setup.expired(day),
         *_profile_warnings(setup, target),
         *breaches(readings, setup.plan.rules, setup.conditions.hemisphere_c),
-        *_gap_warnings(readings, possible),
+        *gap_warnings(readings, possible),
         *_displayed_standard_warnings(readings, setup),
-        *_check_warnings(checks, results, setup),
-        *_sample_warnings(samples, setup),
+        *check_warnings(checks, results, setup),
+        *(_closing_warnings(series, closings) if "zero_drift" in applied else ()),
+        *temperature_warnings(setup, applied),
+        *_correlation_warnings(setup),
+        *_sample_warnings(samples, by_sample, setup),
     ]
-    calibrations = tuple(one.calibration for one in series if one.calibration)
-    return EmissivityResult(
+    result = EmissivityResult(
         setup, samples, results, calibrations, checks, applied, tuple(warnings), started, target
     )
+    return replace(result, assumptions=tuple(assumptions(result)))
 
 
-def applied_corrections(setup: Setup, readings: Sequence[Reading]) -> tuple[Correction, ...]:
-    """Those that the job asks for, and those that it leaves to the instrument and the data."""
-    possible = _possible_corrections(readings)
-    # Nobody knows what another maker's display has been corrected for.
-    by_default = setup.profile.corrects and not any(reading.displayed for reading in readings)
-    applied = []
-    for name in CORRECTIONS:
-        asked = getattr(setup.plan.corrections, name)
-        if asked and name not in possible:
-            raise InputError(
-                f"corrections.{name} needs signal_uv and {_NEEDS[name]} in every reading. Add the column, "
-                "or take the key out of the job."
-            )
-        if name in possible and (by_default if asked is None else asked):
-            applied.append(name)
-    return tuple(applied)
+def _converted(
+    series: Series,
+    closing: Closing | None,
+    setup: Setup,
+    possible: Sequence[Correction],
+    applied: Sequence[Correction],
+) -> Iterator[ReadingResult]:
+    """A check that comes before the samples is judged on its own calibration alone, as it was at the time."""
+    opening, first_checks = series.calibration, len(series.first_checks)
+    number = opening.number if opening else None
+    for standard in (opening.low, opening.high) if opening else ():
+        yield ReadingResult(standard, number, None)
+    for place, reading in enumerate(series.readings):
+        after = closing.calibration if closing and place >= first_checks else None
+        conversion = convert(reading, scale_of(reading, setup, opening, after), possible, applied)
+        _check_plausible(reading, conversion)
+        yield ReadingResult(reading, number, conversion, after.number if after else None)
 
 
-def judge_check(reading: Reading, calibration: int | None, emissivity: float, setup: Setup) -> Check:
-    deviation = emissivity - setup.low.emissivity
-    passed = round(abs(deviation), 10) <= setup.plan.rules.check_tolerance
-    return Check(reading, calibration, emissivity, deviation, passed)
+def _with_unclosed_drift(
+    results: tuple[ReadingResult, ...], calibrations: Sequence[Calibration]
+) -> tuple[ReadingResult, ...]:
+    """Where nothing closes a reading, its zero may have moved as fast as it was seen to move elsewhere."""
+    rates = [abs(one.conversion.zero_per_s or 0.0) for one in results if one.conversion and one.closing]
+    if not rates:
+        return results
+    fastest = max(rates)
 
+    def estimated(one: ReadingResult) -> ReadingResult:
+        if one.closing or not one.conversion or not one.calibration:
+            return one
+        opening = calibrations[one.calibration - 1]
+        age_s = max(one.reading.seconds_since(side) or 0.0 for side in (opening.low, opening.high))
+        return replace(one, conversion=replace(one.conversion, zero_u=fastest * age_s))
 
-def _possible_corrections(readings: Sequence[Reading]) -> tuple[Correction, ...]:
-    accepted = [reading for reading in readings if not reading.rejected]
-    return tuple(
-        name
-        for name in CORRECTIONS
-        if name not in _NEEDS
-        or all(not one.displayed and getattr(one, _NEEDS[name]) is not None for one in accepted)
-    )
+    return tuple(map(estimated, results))
 
 
 def _check_hemisphere(readings: Sequence[Reading], setup: Setup) -> None:
@@ -159,34 +174,40 @@ def _check_plausible(reading: Reading, conversion: Conversion) -> None:
             )
 
 
-def _samples(
-    readings: Sequence[ReadingResult],
-    setup: Setup,
-    applied: tuple[Correction, ...],
-) -> Iterator[SampleResult]:
-    by_name: dict[str, list[Conversion]] = {name: [] for name in setup.plan.samples}
+def _by_sample(readings: Sequence[ReadingResult], setup: Setup) -> dict[str, list[ReadingResult]]:
+    """The accepted readings of each sample that has any, in the order of the plan."""
+    by_name: dict[str, list[ReadingResult]] = {name: [] for name in setup.plan.samples}
     for one in readings:
         if one.reading.is_sample and one.conversion:
-            by_name.setdefault(one.reading.target, []).append(one.conversion)
+            by_name.setdefault(one.reading.target, []).append(one)
     if not any(by_name.values()):
         raise InputError("There is no accepted reading of any sample. Add some after the calibration.")
-    for name, conversions in by_name.items():
-        if not conversions:
-            continue
-        sample = setup.plan.samples.get(name, Sample())
-        budget = sample_budget(name, sample, conversions, setup, applied)
-        rule = setup.plan.declaration
-        yield SampleResult(
-            name=name,
-            sample=sample,
-            emissivity=budget,
-            uncorrected=fmean(one.uncorrected for one in conversions),
-            effects=mean_effects(conversions),
-            values=tuple(one.value for one in conversions),
-            hemispherical=_hemispherical(budget, setup),
-            declaration=declare(budget.value, len(conversions), rule) if rule else None,
-            comparison=compare(budget, sample.reference) if sample.reference else None,
-        )
+    return {name: own for name, own in by_name.items() if own}
+
+
+def _sample(
+    name: str, readings: Sequence[ReadingResult], setup: Setup, applied: Sequence[Correction], in_doubt: bool
+) -> SampleResult:
+    sample, rule = setup.plan.samples.get(name, Sample()), setup.plan.declaration
+    conversions = [one.conversion for one in readings if one.conversion]
+    budget = sample_budget(name, sample, conversions, setup, applied)
+    declaration = declare(budget.value, len(conversions), rule) if rule else None
+    if in_doubt:
+        declaration = Declaration(None, False, rule) if rule else None
+        budget = replace(budget, conformity=budget.conformity and replace(budget.conformity, conforms=False))
+    return SampleResult(
+        name=name,
+        sample=sample,
+        emissivity=budget,
+        uncorrected=fmean(one.uncorrected for one in conversions),
+        effects=mean_effects(conversions),
+        values=tuple(one.value for one in conversions),
+        hemispherical=_hemispherical(budget, setup),
+        declaration=declaration,
+        comparison=compare(budget, sample.reference) if sample.reference else None,
+        in_doubt=in_doubt,
+        provisional="zero_drift" in applied and not all(one.closing for one in readings),
+    )
 
 
 def _hemispherical(normal: Budget, setup: Setup) -> Quantity | None:
@@ -205,12 +226,13 @@ def _profile_warnings(setup: Setup, target: str | None) -> Iterator[str]:
         )
 
 
-def _gap_warnings(readings: Sequence[Reading], possible: Sequence[Correction]) -> Iterator[str]:
-    signals = [reading for reading in readings if not reading.rejected and not reading.displayed]
-    for name, column in _NEEDS.items():
-        gaps = [reading for reading in signals if getattr(reading, column) is None]
-        if name not in possible and 0 < len(gaps) < len(signals):
-            yield f"{gaps[0].place} has no {column}, so no reading is corrected for {name}."
+def _correlation_warnings(setup: Setup) -> Iterator[str]:
+    certificate = setup.low.certificate
+    if certificate and certificate == setup.high.certificate and setup.plan.standards.correlation is None:
+        yield (
+            f"Both standards are on certificate {certificate}, so their errors may be correlated; they are "
+            "taken as independent. Give correlation under [standards]: 1 if in doubt, 0 if they are."
+        )
 
 
 def _displayed_standard_warnings(readings: Sequence[Reading], setup: Setup) -> Iterator[str]:
@@ -225,27 +247,28 @@ def _displayed_standard_warnings(readings: Sequence[Reading], setup: Setup) -> I
             )
 
 
-def _check_warnings(
-    checks: Sequence[Check], readings: Sequence[ReadingResult], setup: Setup
-) -> Iterator[str]:
-    for check in checks:
-        if not check.passed:
-            used = any(
-                one.calibration == check.calibration and one.conversion and one.reading.is_sample
-                for one in readings
-            )
+def _closing_warnings(series: Sequence[Series], closings: Sequence[Closing | None]) -> Iterator[str]:
+    for one, closing in zip(series, closings, strict=True):
+        samples = [reading for reading in one.readings if reading.is_sample]
+        if samples and closing is None:
+            last = samples[-1]
             yield (
-                f"{check.reading.place} (check): the low standard read {check.emissivity:.4f}, more than "
-                f"{setup.plan.rules.check_tolerance:g} from its {setup.low.emissivity:g}. "
-                + (
-                    "Readings on this calibration are in doubt."
-                    if used
-                    else "No sample rests on this calibration."
-                )
+                f"{last.place} ({last.target}): no closing calibration follows in time, so the readings of "
+                f"{', '.join(dict.fromkeys(reading.target for reading in samples))} are provisional: they "
+                "are not corrected for drift of the detector's zero. Read both standards after each group."
+            )
+        elif closing and closing.doubtful:
+            yield (
+                f"{closing.calibration.low.place} and {closing.calibration.high.place}: one standard has "
+                f"moved {closing.parted:.3f} further than the other since the calibration before, which a "
+                "drifting zero does not explain. Check both calibrations for a slip, or for a wrong, dirty "
+                "or warm standard."
             )
 
 
-def _sample_warnings(samples: Sequence[SampleResult], setup: Setup) -> Iterator[str]:
+def _sample_warnings(
+    samples: Sequence[SampleResult], readings: Mapping[str, Sequence[ReadingResult]], setup: Setup
+) -> Iterator[str]:
     measured = {sample.name for sample in samples}
     yield from (f"{name} has no accepted reading." for name in setup.plan.samples if name not in measured)
     for one in samples:
@@ -256,9 +279,11 @@ def _sample_warnings(samples: Sequence[SampleResult], setup: Setup) -> Iterator[
                 f"{one.name} is a structured foil. On one such foil this method was off by over 0.04 "
                 "(Hameury et al. 2021), which the budget does not cover."
             )
+        usual_sd = terms.usual_scatter(one.sample, setup.profile)
+        yield from outlier_warnings([each.reading for each in readings[one.name]], one.values, usual_sd)
         if not 0 <= one.emissivity.value <= 1:
             yield f"{one.name} came out at {one.emissivity.value:.4f}, outside 0 to 1. Check the standards."
-        if one.declaration and one.declaration.value is None:
+        if one.declaration and len(one.values) < one.declaration.rule.min_readings:
             yield (
                 f"{one.name} has {len(one.values)} of the {one.declaration.rule.min_readings} readings that "
                 "a declared value needs."

@@ -3,16 +3,16 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from emisso.emissometer.profile import BUILT_IN_PROFILES, Fraction, Surface
 from emisso.emissometer.readings import RESERVED_TARGETS
 from emisso.files.jobs import JobModel, JobPath, suggestion
-from emisso.files.quantities import LimitsSpec, MonteCarloSpec
+from emisso.files.quantities import LimitsSpec, MonteCarloSpec, QuantitySpec
 from emisso.files.tables import TableOptions
 
 # In the order in which they are applied.
-Correction = Literal["warming", "drift", "multi_reflection"]
+Correction = Literal["warming", "drift", "zero_drift", "temperature", "multi_reflection"]
 CORRECTIONS: tuple[Correction, ...] = get_args(Correction)
 
 Term = Literal[
@@ -25,10 +25,25 @@ Term = Literal[
     "standards_spectra",
     "sample_temperature",
     "sample_warming",
+    "zero_drift",
     "repeatability",
     "homogeneity",
 ]
 Positive = Annotated[float, Field(gt=0)]
+
+# A surface outside this range frosts, or cools too fast to be read; more likely it is not in °C.
+_SURFACE_RANGE_C = (-20.0, 60.0)
+
+
+def _surface_temperature(given: QuantitySpec) -> QuantitySpec:
+    lowest, highest = _SURFACE_RANGE_C
+    if given.unit not in ("", "°C", "C", "degC") or not lowest <= given.estimate <= highest:
+        found = f"{given.estimate:g} {given.unit}".strip()
+        raise ValueError(f"must be in °C, from {lowest:g} to {highest:g}, not {found}.")
+    return given
+
+
+SurfaceTemperature = Annotated[QuantitySpec, AfterValidator(_surface_temperature)]
 
 
 class Standard(JobModel):
@@ -50,6 +65,8 @@ class Standards(JobModel):
     low: Standard | str
     high: Standard | str
     inverted: bool = False  # the mirror gives the signal that is smaller in size
+    temperature_c: SurfaceTemperature | None = None  # of both
+    correlation: Annotated[float, Field(ge=-1, le=1)] | None = None  # of the errors of their two values
 
 
 class Rules(JobModel):
@@ -77,6 +94,8 @@ class Corrections(JobModel):
     warming: bool | None = None
     drift: bool | None = None
     multi_reflection: bool | None = None
+    zero_drift: bool | None = None
+    temperature: bool | None = None
 
 
 class DeclarationRule(JobModel):
@@ -113,6 +132,7 @@ class Sample(JobModel):
     description: str | None = None
     readings: Annotated[int, Field(ge=1, le=1000)] | None = None
     same_spot: bool = False  # its readings then say nothing of its homogeneity
+    temperature_c: SurfaceTemperature | None = None
     u: dict[Term, Fraction] = Field(default_factory=dict)
     reference: Reference | None = None
     limits: LimitsSpec | None = None
@@ -136,6 +156,7 @@ class Plan(JobModel):
     )
     readings_per_sample: Annotated[int, Field(ge=1, le=1000)] = 3
     hemispherical: Literal["en12898", "none"] | None = None
+    typical_homogeneity: bool = False  # for a sample that is read at one spot
     standards: Standards
     samples: dict[str, Sample] = Field(default_factory=dict)
     rules: Rules = Field(default_factory=Rules)
@@ -162,6 +183,19 @@ class Plan(JobModel):
             if not name.strip() or name.strip().lower() in RESERVED_TARGETS:
                 raise ValueError(f'"{name}" cannot name a sample: low, high and check are the standards.')
         return samples
+
+    @property
+    def has_temperatures(self) -> bool:
+        """Whether the temperature of the standards or of any sample is given."""
+        return bool(self.standards.temperature_c) or any(one.temperature_c for one in self.samples.values())
+
+    @model_validator(mode="after")
+    def _temperatures_to_correct(self) -> Self:
+        if self.corrections.temperature and not self.has_temperatures:
+            raise ValueError(
+                "corrections.temperature needs temperature_c under [standards] and under each sample."
+            )
+        return self
 
 
 class Job(Plan):

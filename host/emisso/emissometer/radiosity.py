@@ -64,6 +64,14 @@ def sample_radiosity(
     return exitance(sample_c) + apparent_reflectance(emissivity, coating_emissivity) * excess
 
 
+def emissivity_from_radiosity(
+    radiosity: float, sample_c: float, hemisphere_c: float, coating_emissivity: float
+) -> float:
+    """The inverse of `sample_radiosity`."""
+    excess = exitance(hemisphere_c) - exitance(sample_c)
+    return emissivity_from_apparent((radiosity - exitance(sample_c)) / excess, coating_emissivity)
+
+
 def two_point(signal: float, low_signal: float, high_signal: float, low: float, high: float) -> float:
     """Equation 2: the emissivity on the straight line through both standards."""
     return high + (high - low) * (high_signal - signal) / (low_signal - high_signal)

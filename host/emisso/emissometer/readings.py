@@ -20,7 +20,7 @@ class Reading:
     displayed: bool = False
     time_s: float | None = None  # since the start of the session
     hemisphere_c: float | None = None
-    detector_c: float | None = None
+    detector_c: float | None = None  # the older name of `converter_c`
     open_uv: float | None = None  # the signal before the surface came
     initial_uv: float | None = None  # the level at the moment of presenting
     initial_u_uv: float | None = None
@@ -32,6 +32,17 @@ class Reading:
     @property
     def place(self) -> str:
         return self.row or f"Reading {self.number}"
+
+    @property
+    def converter_c(self) -> float | None:
+        """The temperature of the thermopile's converter chip. It only hints at the detector's."""
+        return self.detector_c
+
+    def seconds_since(self, earlier: "Reading") -> float | None:
+        """To the millisecond, as it is saved; None unless both have a time."""
+        if self.time_s is None or earlier.time_s is None:
+            return None
+        return round(self.time_s - earlier.time_s, 3)
 
     @property
     def is_sample(self) -> bool:

@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from emisso.emissometer.calibration import standards_problem
-from emisso.emissometer.evaluation import PLAUSIBLE_RANGE, judge_check
+from emisso.emissometer.checks import judge_check
+from emisso.emissometer.corrections import emissivity_of
+from emisso.emissometer.evaluation import PLAUSIBLE_RANGE
 from emisso.emissometer.journal import Journal
 from emisso.emissometer.operator import Operator
 from emisso.emissometer.readings import CHECK, HIGH, LOW, Reading
 from emisso.emissometer.reduction import HARDWARE_FAULTS, reduce_record
 from emisso.emissometer.rules import calibration_breaches, reading_breaches
-from emisso.emissometer.schedule import emissivity_of, latest_calibration
+from emisso.emissometer.schedule import latest_calibration
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.thermopile import Record
 
@@ -35,7 +37,8 @@ class Referee:
         mirror = next((one for one in reversed(readings) if one.target == LOW and not one.rejected), None)
         blank = Reading(len(readings) + 1, target, 0.0, time_s=round(time_s, 3))
         may_be_black = target == HIGH and self._setup.high.emissivity >= _BLACK
-        reading, fit = reduce_record(record, blank, mirror, may_be_black=may_be_black)
+        previous = next((one for one in reversed(readings) if not one.rejected), None)
+        reading, fit = reduce_record(record, blank, mirror, previous, may_be_black=may_be_black)
         if fit:
             self.noise_uv = min(fit.noise_uv, fit.misfit_uv)
 
@@ -91,7 +94,8 @@ class Referee:
         if self._failed_calibrations >= _MOST_FAILED_CALIBRATIONS:
             raise InstrumentError(
                 f"The calibration failed {self._failed_calibrations} times: the last check was off by "
-                f"{check.deviation:+.4f}. Clean the standards, let them settle, and keep draughts away."
+                f"{check.deviation:+.4f}. Clean the standards, keep draughts away, and let the standards "
+                "and the detector's case reach a steady temperature."
             )
 
     def _count_rejection(self, reading: Reading, record: Record) -> None:

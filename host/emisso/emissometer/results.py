@@ -16,11 +16,15 @@ from emisso.uncertainty import Budget, Quantity
 
 @dataclass(frozen=True)
 class ReadingResult:
-    """`conversion` is None for a standard and for a rejected reading."""
+    """`conversion` is None for a standard and for a rejected reading.
+
+    `calibration` and `closing` are the numbers of the calibrations before and after it.
+    """
 
     reading: Reading
     calibration: int | None
     conversion: Conversion | None
+    closing: int | None = None
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,11 @@ class Check:
 
 @dataclass(frozen=True)
 class SampleResult:
-    """The mean of a sample's readings. `effects` is what each possible correction adds, if applied."""
+    """The mean of a sample's readings. `effects` is what each possible correction adds, if applied.
+
+    It is `in_doubt` if a check failed on its calibration, and then meets no limits and declares no value.
+    It is `provisional` if a reading lacks the closing calibration that would correct the detector's zero.
+    """
 
     name: str
     sample: Sample
@@ -47,10 +55,13 @@ class SampleResult:
     hemispherical: Quantity | None
     declaration: Declaration | None
     comparison: Comparison | None
+    in_doubt: bool = False
+    provisional: bool = False
 
     @property
     def favourable(self) -> bool:
-        return self.emissivity.favourable and (self.comparison is None or self.comparison.agrees)
+        agrees = self.comparison is None or self.comparison.agrees
+        return self.emissivity.favourable and agrees and not self.in_doubt
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,7 @@ class EmissivityResult:
     started: datetime | None = None
     target: str | None = None
     session: SessionRecord | None = None
+    assumptions: tuple[str, ...] = ()  # what the result rests on, and nothing here could check
 
     def sample(self, name: str) -> SampleResult:
         return {sample.name: sample for sample in self.samples}[name]
@@ -88,5 +100,5 @@ class EmissivityResult:
 
     @property
     def favourable(self) -> bool:
-        """False if a sample is outside its limits or disagrees with its reference."""
+        """False if a sample is outside its limits, disagrees with its reference, or is in doubt."""
         return all(sample.favourable for sample in self.samples)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from emisso.emissometer.calibration import Calibration
 from emisso.emissometer.job import Rules
@@ -17,6 +18,15 @@ class Series:
 
     calibration: Calibration | None
     readings: list[Reading] = field(default_factory=list)
+
+    @property
+    def has_samples(self) -> bool:
+        return any(reading.is_sample for reading in self.readings)
+
+    @property
+    def first_checks(self) -> list[Reading]:
+        """The checks that come before any sample, and so vouch for the calibration itself."""
+        return list(takewhile(lambda reading: reading.target == CHECK, self.readings))
 
 
 def split_by_calibration(readings: Sequence[Reading]) -> tuple[list[Series], list[Reading]]:
@@ -55,24 +65,24 @@ def reading_breaches(
         yield f"the surface was exposed for {reading.exposure_s:.1f} s, more than {rules.exposure_s:g} s"
     # The two sides of a standard may follow each other at once.
     if previous is not None and {reading.target, previous.target} != {LOW, HIGH}:
-        gap_s = _seconds_between(previous, reading)
+        gap_s = reading.seconds_since(previous)
         if gap_s is not None and gap_s < rules.interval_s - _CLOCK_SLACK_S:
             yield f"it came {gap_s:.0f} s after the reading before; wait {rules.interval_s:g} s between two"
 
 
 def calibration_breaches(reading: Reading, calibration: Calibration, rules: Rules) -> Iterator[str]:
     """Why a calibration no longer holds for a reading."""
-    age_s = _seconds_between(calibration.last, reading)
+    age_s = reading.seconds_since(calibration.last)
     if age_s is not None and age_s > rules.calibration_s + _CLOCK_SLACK_S:
         yield (
             f"its calibration was {age_s / 60:.1f} min old; calibrate at least every "
             f"{rules.calibration_s / 60:g} min"
         )
-    if reading.detector_c is not None and calibration.last.detector_c is not None:
-        moved_k = abs(reading.detector_c - calibration.last.detector_c)
+    if reading.converter_c is not None and calibration.last.converter_c is not None:
+        moved_k = abs(reading.converter_c - calibration.last.converter_c)
         if moved_k > rules.detector_drift_k:
             yield (
-                f"the detector had moved {moved_k:.1f} K since its calibration, more than "
+                f"the converter's temperature had moved {moved_k:.1f} K since its calibration, more than "
                 f"{rules.detector_drift_k:g} K"
             )
 
@@ -95,16 +105,10 @@ def breaches(readings: Sequence[Reading], rules: Rules, setpoint_c: float) -> li
 def _series_breaches(
     calibration: Calibration, readings: Sequence[Reading], rules: Rules
 ) -> Iterator[tuple[Reading, str]]:
-    apart_s = abs(_seconds_between(calibration.low, calibration.high) or 0.0)
+    apart_s = abs(calibration.high.seconds_since(calibration.low) or 0.0)
     if apart_s > rules.calibration_s:
         yield calibration.last, f"the standards of this calibration were read {apart_s / 60:.0f} min apart"
     if readings and readings[0].target != CHECK:
         yield readings[0], "its calibration was not followed by a check on the low standard"
     for reading in readings:
         yield from ((reading, text) for text in calibration_breaches(reading, calibration, rules))
-
-
-def _seconds_between(earlier: Reading, later: Reading) -> float | None:
-    if earlier.time_s is None or later.time_s is None:
-        return None
-    return later.time_s - earlier.time_s

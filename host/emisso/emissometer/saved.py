@@ -19,7 +19,7 @@ from emisso.files.jobs import load_job, suggestion
 from emisso.files.tables import Table, read_table
 
 _TARGET = ("target", "sample")
-_TEMPERATURES = ("hemisphere_c", "detector_c")
+_TEMPERATURES = ("hemisphere_c", "detector_c", "converter_c")
 _NUMBERS = ("open_uv", "initial_uv", "initial_u_uv", "exposure_s", "lag_s")
 # A column of yes and no will do for `rejected`.
 _NOT_REJECTED = ("", "no", "n", "false", "0", "0.0", "-")
@@ -63,6 +63,8 @@ def _readings(table: Table, samples: Sequence[str]) -> tuple[list[Reading], date
         if table.find(name):
             read = table.temperatures_c if name in _TEMPERATURES else table.numbers
             columns[name] = [None if math.isnan(x) else x for x in read(name, blank_ok=True).tolist()]
+    if "converter_c" in columns:
+        columns["detector_c"] = columns.pop("converter_c")
     started = None
     if table.time_column():
         columns["time_s"], started = table.elapsed_s(ordered=False).tolist(), table.started()

@@ -3,8 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from emisso.emissometer.calibration import Calibration, convert
-from emisso.emissometer.evaluation import applied_corrections, judge_check
+from emisso.emissometer.calibration import Calibration
+from emisso.emissometer.checks import judge_check
+from emisso.emissometer.closing import closing_of, latest_closing_s, wants_closing
+from emisso.emissometer.corrections import emissivity_of
 from emisso.emissometer.readings import CHECK, HIGH, LOW, Reading
 from emisso.emissometer.rules import calibration_breaches, split_by_calibration
 from emisso.emissometer.setup import Setup
@@ -31,17 +33,21 @@ class Step:
 def next_step(
     setup: Setup, readings: Sequence[Reading], skipped: Collection[str], since: int, now_s: float
 ) -> Step | None:
-    """None when every sample has its readings. Only a calibration after reading `since` can be used.
+    """None when every sample has its readings, and the standards have closed them.
 
+    Only a calibration after reading `since` can open a group of samples.
     The low standard comes first, since its rise gives the detector's lag for all that follow.
     """
     sample = _next_sample(setup, readings, skipped)
-    if sample is None:
+    why_close = _why_close(setup, readings, sample is None, now_s)
+    if sample is None and not why_close:
         return None
     current = [reading for reading in readings[since:] if not reading.rejected]
     if current and current[-1].target == LOW:
         fresh = now_s - (current[-1].time_s or 0.0) < setup.plan.rules.calibration_s - _READING_TAKES_S
         return Step(HIGH) if fresh else Step(LOW, why="the high standard did not follow in time")
+    if why_close or sample is None:
+        return Step(LOW, why=why_close or "")
     series = split_by_calibration(current)[0][-1]
     if series.calibration is None:
         return Step(LOW)
@@ -54,10 +60,19 @@ def latest_calibration(readings: Sequence[Reading]) -> Calibration | None:
     return split_by_calibration(readings)[0][-1].calibration
 
 
-def emissivity_of(reading: Reading, calibration: Calibration, setup: Setup) -> float:
-    """A live reading's corrected emissivity."""
-    applied = applied_corrections(setup, [calibration.low, calibration.high, reading])
-    return convert(reading, calibration, setup.conditions, applied, applied).value
+def _why_close(setup: Setup, readings: Sequence[Reading], all_read: bool, now_s: float) -> str | None:
+    """Why the latest samples call for the standards now. Midway, the next calibration will close them."""
+    series, _ = split_by_calibration(readings)
+    index = max((index for index, one in enumerate(series) if one.has_samples), default=0)
+    opening = series[index].calibration
+    if not wants_closing(setup) or opening is None or now_s > latest_closing_s(opening, setup):
+        return None
+    closing = closing_of(series, index, setup)
+    if closing is None:
+        return "the values so far are provisional until the standards close them" if all_read else None
+    if closing.doubtful and not closing.confirmed:
+        return "one standard has moved further than the other, so it may have been the wrong surface"
+    return None
 
 
 def _next_sample(setup: Setup, readings: Sequence[Reading], skipped: Collection[str]) -> Step | None:

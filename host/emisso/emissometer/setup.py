@@ -17,6 +17,8 @@ from emisso.labbook import LabBook
 from emisso.uncertainty import Limits
 
 _LEAST_SPAN = 0.1
+# Nearer to the hemisphere's temperature, a surface's own emission hides its reflection.
+_LEAST_CONTRAST_K = 20.0
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,23 @@ def prepare(
         "corrections": plan.corrections.model_copy(update=dict.fromkeys(without, False)),
         "monte_carlo": plan.monte_carlo or monte_carlo,
     }
-    return Setup(plan.model_copy(update=changes), load_profile(instrument or plan.instrument))
+    setup = Setup(plan.model_copy(update=changes), load_profile(instrument or plan.instrument))
+    _check_temperatures(setup, source)
+    return setup
+
+
+def _check_temperatures(setup: Setup, source: str | PathLike[str]) -> None:
+    """Raise InputError for a surface that is nearly as warm as the hemisphere."""
+    hemisphere_c = setup.conditions.hemisphere_c
+    given = {"standards": setup.plan.standards.temperature_c}
+    given |= {f'samples."{name}"': sample.temperature_c for name, sample in setup.plan.samples.items()}
+    for key, temperature in given.items():
+        if temperature and temperature.estimate > hemisphere_c - _LEAST_CONTRAST_K:
+            raise InputError(
+                f"{source}: {key}.temperature_c is {temperature.estimate:g} °C, less than "
+                f"{_LEAST_CONTRAST_K:g} K below the hemisphere's {hemisphere_c:g} °C. "
+                "Let the surface cool, or correct the value."
+            )
 
 
 def _standard(given: Standard | str, book: str | PathLike[str] | None) -> Standard:

@@ -8,6 +8,7 @@ from math import hypot
 import numpy as np
 
 from emisso.emissometer import radiosity
+from emisso.emissometer.job import Sample
 from emisso.emissometer.profile import InstrumentProfile, Surface
 from emisso.emissometer.radiosity import PUBLISHED_CONDITIONS, Conditions
 from emisso.uncertainty import Part
@@ -26,6 +27,8 @@ _REPEATABILITY: dict[Surface, float] = {
     "structured-foil": 0.005,
     "other": 0.005,
 }
+# Table 4: the standard deviation over 30 pieces of a foil; of two foils of a kind, the larger.
+_TABLE_4: dict[Surface, float] = {"bare-metal": 0.004, "coated-foil": 0.005, "structured-foil": 0.011}
 # Table 2's last column, by emissivity: the sample known to 3 K and each standard to 1 K.
 _TABLE_2 = {
     0.005: 0.0001, 0.01: 0.0003, 0.02: 0.0006, 0.03: 0.0009, 0.05: 0.0016, 0.075: 0.0022, 0.1: 0.0028,
@@ -103,6 +106,23 @@ def repeatability(surface: Surface, profile: InstrumentProfile) -> Part:
     """Of a single reading."""
     u = profile.repeatability.get(surface, _REPEATABILITY[surface])
     return Part(u, note=f"{_origin(surface in profile.repeatability)}, {surface}")
+
+
+def typical_homogeneity(surface: Surface) -> float | None:
+    """Of one spot on the paper's foil of that kind, if it had one."""
+    return _TABLE_4.get(surface)
+
+
+def usual_scatter(sample: Sample, profile: InstrumentProfile) -> float:
+    """The standard deviation that single readings of such a sample may have with nothing wrong."""
+    surface = sample.surface
+    repeats = max(
+        sample.u.get("repeatability", 0.0), profile.repeatability.get(surface, _REPEATABILITY[surface])
+    )
+    spots = max(
+        sample.u.get("homogeneity", 0.0), profile.homogeneity.get(surface, _TABLE_4.get(surface, repeats))
+    )
+    return repeats if sample.same_spot else hypot(repeats, spots)
 
 
 def _origin(characterised: bool) -> str:

@@ -63,8 +63,9 @@ def test_demo_writes_a_fresh_folder_and_leaves_the_lab_book_alone(cli, tmp_path,
     assert result.status == 0
     assert result.out.count("Hemisphere uniformity") == 4
     data = json.loads(Path("emisso-demo-2/emissivity.json").read_text())
-    found = [sample["emissivity"]["value"] for sample in data["samples"]]
-    assert found == pytest.approx([0.023, 0.045, 0.5, 0.93], abs=0.002)
+    for sample, truth in zip(data["samples"], [0.023, 0.045, 0.5, 0.93], strict=True):
+        assert 0.0002 < abs(sample["emissivity"]["value"] - truth) < sample["emissivity"]["U"]
+    assert "4 of 4 results are within U of the simulated truth" in result.out
     assert all("SIMULATED" in page.extract_text() for page in PdfReader("emisso-demo-2/emissivity.pdf").pages)
     assert not LabBook.locate().exists()
 

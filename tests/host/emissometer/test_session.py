@@ -8,7 +8,7 @@ import pytest
 from emisso.emissometer import Journal, Request
 from emisso.errors import InputError, InstrumentError
 from emisso.labbook import LabBook
-from support.emissometer import STANDARDS, SURFACES, Hands, begin, register_mirror, run
+from support.emissometer import STANDARDS, SURFACES, Hands, begin, register_mirror, run, targets, values
 
 TRUTH = pytest.approx([0.04, 0.5], abs=0.002)
 
@@ -22,14 +22,6 @@ def book():
 @pytest.fixture
 def bench(make_rig):
     return lambda **keys: make_rig(**{"surfaces": SURFACES, "target": "cpython", **keys})
-
-
-def values(result):
-    return [sample.emissivity.value for sample in result.samples]
-
-
-def targets(result):
-    return " ".join(one.reading.target + "!" * bool(one.reading.rejected) for one in result.readings)
 
 
 def heater_is_off(rig):
@@ -49,7 +41,7 @@ def test_emissivities_are_within_0_002_of_the_truth(bench, book, plant):
     truths = {0.02: 30, 0.14: 60, 0.3: None, 0.5: 60, 0.75: 100, 0.95: 100}
     samples = {str(e): {"emissivity": e} | ({"capacity_j_m2k": c} if c else {}) for e, c in truths.items()}
     rig = bench(plant={"base": "hemisphere", **plant}, surfaces=SURFACES | samples, seed=7)
-    result = run(rig, begin(rig, book, samples=samples))
+    result = run(rig, begin(rig, book, samples=list(samples)))
     assert values(result) == pytest.approx(list(truths), abs=0.002)
     assert result.sample("0.3").uncorrected == pytest.approx(0.3095, abs=0.002)
     assert result.sample("0.75").uncorrected < 0.73
@@ -61,7 +53,7 @@ def test_emissivities_are_within_0_002_of_the_truth(bench, book, plant):
 def test_the_rules_on_time_are_enforced(bench, book):
     rig = bench()
     result = run(rig, begin(rig, book, readings_per_sample=2, rules={"interval_s": 30, "calibration_s": 130}))
-    assert targets(result) == "low high check foil foil low high check film film"
+    assert targets(result) == "low high check foil foil low high check film film low high"
     assert min(b.start_s - a.end_s for a, b in pairwise(rig.exposures)) >= 30
     assert result.warnings == ()
 
@@ -70,7 +62,7 @@ def test_mistakes_are_rejected_kept_and_made_good(bench, book):
     rig = bench(operator={"pull_away_early": [9]})
     hands = Hands(rig, shows={1: "high", 2: "low", 5: "foil"})
     result = run(rig, begin(rig, book), hands)
-    assert targets(result) == "low! high! low high check low high check foil! foil film"
+    assert targets(result) == "low! high! low high check low high check foil! foil film low high"
     reasons = [one.reading.rejected for one in result.readings]
     assert "swapped" in reasons[1] and "pulled away" in reasons[8]
     assert [check.passed for check in result.checks] == [False, True]
@@ -121,7 +113,7 @@ def test_the_button_a_retake_and_a_skip(bench, book):
     hands = AtTheButton(rig)
     hands.pending = None
     result = run(rig, begin(rig, book), hands, Clock())
-    assert targets(result) == "low high check foil! foil"
+    assert targets(result) == "low high check foil! foil low high"
     assert result.readings[3].reading.rejected == "creased"
     assert values(result) == pytest.approx([0.04], abs=0.002)
     assert hands.warnings == ["There is nothing to retake now."]
@@ -154,7 +146,7 @@ def test_ctrl_c_and_a_pulled_cable_lose_nothing(bench, book):
     hands.cable.end()
 
     result = run(rig, Journal.resume(book))
-    assert targets(result) == "low high check foil low low high check film"
+    assert targets(result) == "low high check foil low low high check film low high"
     assert values(result) == TRUTH
 
 

@@ -45,6 +45,38 @@ def test_a_warming_sample_is_fitted_back_to_its_edge(lag_s, sign):
     assert fit.open_uv == pytest.approx(30, abs=0.5)
 
 
+def sliding(start_s, travel_s):
+    """The share of the view that a surface fills. The hand speeds up and slows down, unlike the fit's."""
+    return lambda t: (1 - np.cos(np.pi * np.clip((t - start_s) / travel_s, 0, 1))) / 2
+
+
+@pytest.mark.parametrize(("mirror_s", "film_s"), [(0.4, 0.05), (0.05, 0.4), (0.25, 0.25)])
+def test_a_slow_hand_is_not_taken_for_lag_or_warming(mirror_s, film_s):
+    covered = sliding(0.4, mirror_s)
+    mirror = fit_waveform(Waveform(tuple(TIMES), detector(lambda t: 2000 * covered(t)), 0.05))
+    assert (mirror.initial_uv, mirror.lag_s) == (pytest.approx(2000, abs=2), pytest.approx(0.085, rel=0.1))
+
+    covered = sliding(0.37, film_s)
+    film = detector(lambda t: covered(t) * (1000 + 60 * max(t - 0.37 - film_s / 2, 0)), seed=2)
+    assert fit_waveform(Waveform(tuple(TIMES), film, 0.05), mirror.lag_s).initial_uv == pytest.approx(
+        1000, abs=3
+    )
+
+
+@pytest.mark.parametrize(("travel_s", "accepted"), [(0.5, True), (0.7, False)])
+def test_a_hand_can_be_too_slow(travel_s, accepted):
+    rejected = reduced(lambda t: 1900 * np.clip((t - 0.4) / travel_s, 0, 1)).rejected
+    assert rejected is None if accepted else "more briskly" in rejected
+
+
+def test_a_dark_surface_may_hide_a_person_but_may_not_leave_early():
+    assert reduced(lambda t: 150.0 if t < 0.4 else 60.0).initial_uv == pytest.approx(60, abs=1)
+    warming = reduced(lambda t: 150.0 if t < 0.4 else 60 + 50 * (t - 0.4), Flag.PULLED_AWAY)
+    assert (warming.rejected, warming.initial_uv) == (None, pytest.approx(60, abs=1))
+    assert "unsteady" in reduced(lambda t: 60.0 if 0.4 < t < 2.1 else 150.0, Flag.PULLED_AWAY).rejected
+    assert "taken away" in reduced(lambda t: 400.0 if t < 0.4 else 60.0).rejected
+
+
 def test_a_clean_record_is_accepted():
     reading = reduced(lambda t: 60.0 * (t > 0.4))
     assert reading.rejected is None

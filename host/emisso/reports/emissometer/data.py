@@ -1,6 +1,6 @@
 """An emissivity result for programs and spreadsheets, with every digit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -8,12 +8,15 @@ import tomli_w
 
 from emisso.emissometer import EmissivityResult, Reading, SampleResult, profile_toml
 from emisso.emissometer.comparison import RESULT_KIND, RESULT_VERSION, standards_share
-from emisso.emissometer.job import CORRECTIONS
+from emisso.emissometer.job import CORRECTIONS, Correction
 from emisso.emissometer.results import ReadingResult
+from emisso.files.quantities import QuantitySpec
 from emisso.reports.budget import budget_json
 from emisso.reports.csvfile import csv_bytes
 
 _MEASURED = ("hemisphere_c", "detector_c", "open_uv", "initial_uv", "initial_u_uv", "exposure_s", "lag_s")
+# Columns that were added later come last, so that a spreadsheet's references to the others hold.
+_FIRST_CORRECTIONS: tuple[Correction, ...] = ("warming", "drift", "multi_reflection")
 _BUDGET_COLUMNS = (
     "name",
     "estimate",
@@ -38,6 +41,8 @@ def result_json(result: EmissivityResult) -> dict[str, Any]:
         "started": result.started,
         "instrument": setup.profile.name,
         "standards": {"low": setup.low.model_dump(), "high": setup.high.model_dump()},
+        "standards_correlation": setup.plan.standards.correlation,
+        "standards_temperature_c": _estimate(setup.plan.standards.temperature_c),
         "corrections": result.corrections,
         "hemispherical_conversion": setup.plan.hemispherical,
         "samples": [_sample_json(sample, result) for sample in result.samples],
@@ -62,8 +67,13 @@ def result_json(result: EmissivityResult) -> dict[str, Any]:
         ],
         "readings": [_reading_json(one.reading) | _outcome(one) for one in result.readings],
         "longest_exposure_s": result.longest_exposure_s,
+        "assumptions": result.assumptions,
         "warnings": result.warnings,
     }
+
+
+def _estimate(given: QuantitySpec | None) -> float | None:
+    return given.estimate if given else None
 
 
 def _sample_json(sample: SampleResult, result: EmissivityResult) -> dict[str, Any]:
@@ -73,6 +83,9 @@ def _sample_json(sample: SampleResult, result: EmissivityResult) -> dict[str, An
         "surface": sample.sample.surface,
         "description": sample.sample.description,
         "emissivity": sample.emissivity.to_json(),
+        "in_doubt": sample.in_doubt,
+        "provisional": sample.provisional,
+        "temperature_c": _estimate(sample.sample.temperature_c),
         "uncorrected": sample.uncorrected,
         "corrections": {
             name: {"applied": name in result.corrections, "effect": sample.effects.get(name)}
@@ -112,6 +125,8 @@ def _outcome(one: ReadingResult) -> dict[str, Any]:
         "calibration": one.calibration,
         "uncorrected": one.conversion and one.conversion.uncorrected,
         "emissivity": one.conversion and one.conversion.value,
+        "closing": one.closing,
+        "converter_c": one.reading.converter_c,
     }
 
 
@@ -132,6 +147,9 @@ def result_files(result: EmissivityResult) -> dict[str, Callable[[], bytes]]:
 
 
 def _samples_csv(result: EmissivityResult) -> bytes:
+    def made(sample: SampleResult, names: Iterable[Correction]) -> dict[str, float | None]:
+        return {name: sample.effects[name] if name in result.corrections else None for name in names}
+
     rows = [
         {
             "sample": one.name,
@@ -142,12 +160,15 @@ def _samples_csv(result: EmissivityResult) -> bytes:
             "U": one.emissivity.U,
             "k": one.emissivity.k,
             "uncorrected": one.uncorrected,
-            **{name: one.effects[name] if name in result.corrections else None for name in CORRECTIONS},
+            **made(one, _FIRST_CORRECTIONS),
             "hemispherical": one.hemispherical and one.hemispherical.value,
             "hemispherical_U": one.hemispherical and one.hemispherical.U,
             "declared": one.declaration and one.declaration.value,
             "normalised_error": one.comparison and one.comparison.normalised_error,
             "conforms": one.emissivity.conformity and one.emissivity.conformity.conforms,
+            **made(one, (name for name in CORRECTIONS if name not in _FIRST_CORRECTIONS)),
+            "in_doubt": one.in_doubt,
+            "provisional": one.provisional,
         }
         for one in result.samples
     ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Literal
 
 from emisso.emissometer import EmissivityResult, SampleResult, Standard
@@ -18,6 +19,8 @@ _MOST_VALUES = 30
 _CORRECTIONS: dict[Correction, str] = {
     "warming": "Warming of the sample",
     "drift": "Drift of the hemisphere",
+    "zero_drift": "Drift of the detector's zero",
+    "temperature": "Temperature of the sample",
     "multi_reflection": "Multiple reflections",
 }
 TERMS = {
@@ -30,6 +33,7 @@ TERMS = {
     "standards_spectra": "Standards' spectra",
     "sample_temperature": "Sample temperature",
     "sample_warming": "Sample warming",
+    "zero_drift": "Zero drift",
     "repeatability": "Repeatability",
     "homogeneity": "Homogeneity",
 }
@@ -38,11 +42,11 @@ TERMS = {
 def result_document(result: EmissivityResult) -> Document:
     """The terminal ends with the results, where the eye is; the PDF begins with them."""
     blocks: list[Block] = [Facts(list(_facts(result))), *_summary(result, "pdf")]
-    blocks += [*hemisphere_figures(result), *waveform_figures(result)]
+    blocks += [*_assumptions(result, "pdf"), *hemisphere_figures(result), *waveform_figures(result)]
     for number, sample in enumerate(result.samples):
         blocks += _sample_blocks(sample, result, first=number == 0)
     blocks += [Heading("Readings", new_page=True, only="pdf"), _readings_table(result)]
-    blocks += _summary(result, "terminal")
+    blocks += [*_assumptions(result, "terminal"), *_summary(result, "terminal")]
     return Document("Total near-normal emissivity", blocks, result.setup.plan.title or "", result.target)
 
 
@@ -63,6 +67,10 @@ def _facts(result: EmissivityResult) -> Iterator[tuple[str, str]]:
         yield "Controller", result.session.controller
     yield "Low standard", _standard(setup.low)
     yield "High standard", _standard(setup.high)
+    if (r := setup.plan.standards.correlation) is not None:
+        yield "Their correlation", f"{r:g}"
+    if temperature := setup.plan.standards.temperature_c:
+        yield "Their temperature", f"{temperature.estimate:g} °C"
     if result.checks:
         worst = max((check.deviation for check in result.checks), key=abs)
         passed = sum(check.passed for check in result.checks)
@@ -85,12 +93,21 @@ def _standard(standard: Standard) -> str:
     return "; ".join(str(part) for part in parts if part)
 
 
+def _assumptions(result: EmissivityResult, only: Literal["pdf", "terminal"]) -> list[Block]:
+    lines = (
+        Text(f"{number}. {text}", "note", only=only) for number, text in enumerate(result.assumptions, 1)
+    )
+    return [Heading("Assumed, and not checked", only=only), *lines]
+
+
 def _summary(result: EmissivityResult, only: Literal["pdf", "terminal"]) -> list[Block]:
     optional: dict[str, Callable[[SampleResult], str | None]] = {
         "Hemispherical": lambda one: str(one.hemispherical) if one.hemispherical else None,
         "Declared": _declared,
+        "Truth" if _knows_truth(result) else "Reference": _reference,
         "En": lambda one: _signed(one.comparison.normalised_error, 2) if one.comparison else None,
         "Limits": _verdict,
+        "Status": lambda one: "CHECK FAILED" if one.in_doubt else "provisional" if one.provisional else None,
     }
     shown = {name: cell for name, cell in optional.items() if any(map(cell, result.samples))}
     rows = [
@@ -112,21 +129,45 @@ def _summary(result: EmissivityResult, only: Literal["pdf", "terminal"]) -> list
     ]
 
 
+def _knows_truth(result: EmissivityResult) -> bool:
+    """Only a simulation has reference values that are exact."""
+    return bool(result.target) and not any(
+        one.comparison.reference.u for one in result.samples if one.comparison
+    )
+
+
 def _declared(sample: SampleResult) -> str | None:
     if sample.declaration is None:
         return None
-    return "too few" if sample.declaration.value is None else f"{sample.declaration.value:g}"
+    if sample.declaration.value is None:
+        return "none" if sample.in_doubt else "too few"
+    return f"{sample.declaration.value:g}"
+
+
+def _reference(sample: SampleResult) -> str | None:
+    if sample.comparison is None:
+        return None
+    reference = sample.comparison.reference
+    return str(reference) if reference.u else f"{reference.value:.4f}"
 
 
 def _verdict(sample: SampleResult) -> str | None:
     if sample.emissivity.conformity is None:
         return None
+    if sample.in_doubt:
+        return "not judged"
     return "conforms" if sample.emissivity.conformity.conforms else "FAILS"
 
 
 def _summary_notes(result: EmissivityResult) -> Iterator[str]:
     plan = result.setup.plan
     yield "U is the expanded uncertainty, for a coverage of about 95 %."
+    if compared := [one.comparison for one in result.samples if one.comparison]:
+        agree = f"{sum(one.agrees for one in compared)} of {len(compared)}"
+        if _knows_truth(result):
+            yield f"En is the error as a share of U: {agree} results are within U of the simulated truth."
+        else:
+            yield f"En is the difference from the reference as a share of its U: {agree} agree, within ±1."
     if plan.hemispherical:
         yield f"Hemispherical by {CONVERSIONS[plan.hemispherical]}. U omits the conversion's own error."
     if rule := plan.declaration:
@@ -143,15 +184,24 @@ def _sample_blocks(sample: SampleResult, result: EmissivityResult, *, first: boo
     values = ", ".join(f"{x:.4f}" for x in sample.values[:_MOST_VALUES]) + " …" * (
         len(sample.values) > _MOST_VALUES
     )
-    about = [sample.sample.description, f"Surface: {sample.sample.surface}. Readings: {values}"]
+    warm = f", at {given.estimate:g} °C" if (given := sample.sample.temperature_c) else ""
+    about = [sample.sample.description, f"Surface: {sample.sample.surface}{warm}. Readings: {values}"]
+    doubt = "A check failed, so this result is in doubt, and is judged against no limit."
     basis = " ".join(f"{_label(row.source, row.part)} ({row.note})." for row in budget.rows)
     return [
         Heading(f"{sample.name}: ε = {budget}", new_page=True),
         *(Text(line, "note") for line in about if line),
+        *([Notice(doubt, "bad")] if sample.in_doubt else []),
         _corrections_table(sample, result),
         *_comparison(sample),
         # Every sample has the same causes, so one diagram serves.
-        *budget_blocks(budget, sample.name, "ε", labels=TERMS, diagram=first),
+        *budget_blocks(
+            replace(budget, conformity=None) if sample.in_doubt else budget,
+            sample.name,
+            "ε",
+            labels=TERMS,
+            diagram=first,
+        ),
         Text(f"Basis of each term: {basis}", "note", only="pdf"),
     ]
 
@@ -163,8 +213,11 @@ def _label(source: str, part: str) -> str:
 def _corrections_table(sample: SampleResult, result: EmissivityResult) -> Table:
     rows = [["Uncorrected (two-point formula)", f"{sample.uncorrected:.4f}", ""]]
     for name in CORRECTIONS:
-        if name in result.corrections:
-            residual = sample.emissivity.row(TERM_OF[name]).u
+        terms = [row for row in sample.emissivity.rows if row.source == TERM_OF[name]]
+        if name in result.corrections and not any(row.evaluated for row in terms):
+            rows.append([_CORRECTIONS[name], "no data", ""])
+        elif name in result.corrections:
+            residual = math.hypot(*(row.u for row in terms))
             rows.append([_CORRECTIONS[name], _signed(sample.effects[name]), f"{residual:.4f}"])
         else:
             rows.append([_CORRECTIONS[name], "off" if name in sample.effects else "no data", ""])
@@ -176,10 +229,9 @@ def _comparison(sample: SampleResult) -> list[Block]:
     if (found := sample.comparison) is None:
         return []
     difference = rounded(found.difference, sample.emissivity.U)[0]
-    reference = found.reference if found.reference.u else f"{found.reference.value:g}"
     shared = f", allowing for the shared standards (r = {found.correlation:.2f})" if found.correlation else ""
     text = (
-        f"Against {found.label} ({reference}): difference {difference}, En = "
+        f"Against {found.label} ({_reference(sample)}): difference {difference}, En = "
         f"{_signed(found.normalised_error, 2)}{shared}. They {'agree' if found.agrees else 'do NOT agree'}."
     )
     return [Notice(text, "good" if found.agrees else "bad")]
@@ -199,7 +251,7 @@ def _reading_cells(one: ReadingResult) -> dict[str, str]:
         "No.": str(reading.number),
         "Time": "" if reading.time_s is None else "{}:{:02}".format(*divmod(round(reading.time_s), 60)),
         "Target": reading.target,
-        "Cal.": _number(one.calibration, 0),
+        "Cal.": _number(one.calibration, 0) + (f"–{one.closing}" if one.closing else ""),
         "Signal (µV)": "" if reading.displayed else _number(reading.value, 1),
         "Hemisphere (°C)": _number(reading.hemisphere_c, 2),
         "Uncorrected": _number(conversion.uncorrected if conversion else None, 4),
