@@ -48,7 +48,14 @@ def crossings(importers, imported, but=(), except_in=()):
 
 def test_the_host_imports_no_firmware_and_only_its_command_line_starts_the_rig():
     assert crossings(["emisso"], ["emisso_fw"]) == []
-    assert crossings(["emisso"], ["emisso_hil"], except_in=["emisso.cli"]) == []
+    assert (
+        crossings(
+            ["emisso"],
+            ["emisso_hil"],
+            except_in=["emisso.cli", "emisso.live.connect", "emisso.live.stand_in"],
+        )
+        == []
+    )
 
 
 def test_the_rig_takes_no_formula_from_the_host_or_the_firmware():

@@ -1,13 +1,14 @@
 """Calibration and verification of a blackbody radiator, to the draft OIML TC 11/SC 3/N2."""
 
+from typing import TYPE_CHECKING
+
 from emisso.blackbody.checks import Check
 from emisso.blackbody.comparison import Sight
 from emisso.blackbody.evaluation import verify
 from emisso.blackbody.job import VerifyJob
-from emisso.blackbody.live.schedule import Progress
-from emisso.blackbody.live.session import verify_live
-from emisso.blackbody.live.standard import Operator
 from emisso.blackbody.result import ModeResult, Verification
+from emisso.compat import released_names
+from emisso.live import Progress
 
 __all__ = [
     "Check",
@@ -20,3 +21,8 @@ __all__ = [
     "verify",
     "verify_live",
 ]
+
+if TYPE_CHECKING:
+    from emisso.compat.blackbody import Operator, verify_live
+else:
+    __getattr__ = released_names(__name__, __all__)

@@ -17,6 +17,7 @@ from emisso.boards.loading import load_board
 from emisso.boards.repl import Interpreter, Progress, Repl, differing, sha256
 from emisso.errors import InstrumentError
 from emisso.instrument import find_port
+from emisso.instrument.unframed import TRIP_CAUSE
 
 _BOOT_ATTEMPTS = 12
 _REPL_MARKER = "repl.once"  # left by SYST:REPL if the old firmware could not start to take it away
@@ -139,7 +140,7 @@ def _await_firmware(link: Link) -> None:
 
 def _standing_trips(link: Link, loops: int) -> Iterator[str]:
     for number in range(1, loops + 1):
-        cause = (link.retry(partial(link.ask, f"SOUR{number}:PROT:CAUS?"), 1) or "").strip()
+        cause = (link.retry(partial(link.ask, TRIP_CAUSE.format(loop=number)), 1) or "").strip()
         if cause not in ("", "NONE"):
             yield f"Loop {number} is tripped ({cause}); flashing clears no trip. Run `emisso selftest`."
 

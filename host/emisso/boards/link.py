@@ -14,6 +14,7 @@ from serial.tools.list_ports import comports
 
 from emisso.errors import InstrumentError
 from emisso.instrument.lines import PORT_ERRORS, LinePort
+from emisso.instrument.unframed import IDENTIFY
 
 T = TypeVar("T")
 
@@ -105,7 +106,9 @@ class Link:
 
     def identify(self) -> Answer:
         """Sends plain text only, which harms neither another maker's instrument nor a running loop."""
-        heard = self.ask("\r*IDN?", lambda text: ">>> " in text or ("emisso," in text and text[-1] == "\n"))
+        heard = self.ask(
+            f"\r{IDENTIFY}", lambda text: ">>> " in text or ("emisso," in text and text[-1] == "\n")
+        )
         if "emisso," in heard:
             self.identity = heard[heard.index("emisso,") :].strip()
             return Answer.FIRMWARE

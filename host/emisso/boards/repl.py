@@ -12,6 +12,7 @@ from mpremote.transport import TransportError
 from emisso.boards.build import CONFIG, MPY_NATIVE_VERSION, MPY_VERSION
 from emisso.boards.link import Answer, Link, quietly
 from emisso.errors import InstrumentError
+from emisso.instrument.unframed import ENTER_REPL
 
 Progress = Callable[[str, int, int], None]
 """Called with a file's name, the bytes copied so far and the bytes in all."""
@@ -104,7 +105,7 @@ class Repl:
             )
         if answer is Answer.FIRMWARE:
             self._before_stopping()
-            self.link.ask("SYST:REPL")  # no reply comes; waiting for one lets the reset begin
+            self.link.ask(ENTER_REPL)  # no reply comes; waiting for one lets the reset begin
             return None
         try:
             with quietly(), self.link.patience(_PROMPT_S):

@@ -1,6 +1,5 @@
 """The self-test: what the firmware finds at each chip, turned into the lead to look at."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -73,7 +72,7 @@ def selftest(controller: Controller, clock: Clock | None = None) -> SelfTest:
     """Test every chip and sensor lead. No output is switched, on or off."""
     found = _results(controller, clock or WallClock())
     statuses = {f"loop {loop.number}": loop.status() for loop in controller.loops}
-    config = json.loads(controller.query("SYST:CONF?"))
+    config = controller.config()
     silent_bus = len(found) > 1 and all(result == "no-chip" for _, _, result in found)
     parts = []
     for part, chip, result in found:
@@ -95,10 +94,10 @@ def selftest(controller: Controller, clock: Clock | None = None) -> SelfTest:
 
 
 def _results(controller: Controller, clock: Clock) -> list[tuple[str, str, str]]:
-    controller.query("SYST:TEST")
+    controller.start_test()
     clock.sleep(_SETTLE_S)
     for _ in range(_POLLS):
-        words = controller.query("SYST:TEST?").split(",")
+        words = controller.test_results()
         if "pending" not in words:
             break
         clock.sleep(_POLL_S)

@@ -49,7 +49,7 @@ def selftest_command(
     from emisso.reports.boards import selftest_report
 
     with open_bench(port, sim, target, record) as bench, bench.controller() as controller:
-        report = selftest_report(selftest(controller, bench.clock), bench.target or controller.target)
+        report = selftest_report(selftest(controller, bench.clock), bench.target)
     try:
         Output(json).deliver(report)
     except typer.Exit:

@@ -1,5 +1,7 @@
 """The options that commands share, and the one way in which a result leaves the program."""
 
+import contextlib
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +12,8 @@ from emisso.files.output import check_folder
 from emisso.reports import terminal
 from emisso.reports.document import printable
 from emisso.reports.report import Report
+
+_log = logging.getLogger(__name__)
 
 UNFAVOURABLE = 1
 
@@ -49,6 +53,8 @@ class Output:
 
     def deliver(self, report: Report) -> None:
         """Write, print, and exit with status 1 if the verdict is unfavourable."""
+        for warning in report.data.get("warnings", ()):
+            _log.info("Warning: %s", warning)
         try:
             written = report.save(self.out, overwrite=self.overwrite) if self.out is not None else []
         finally:  # a result that could not be saved is still shown
@@ -64,7 +70,8 @@ class Output:
 
 def say(text: str, style: str = "") -> None:
     """Tell the operator something, on standard error, where it cannot spoil the JSON."""
-    terminal.console(stderr=True).print(printable(text), style=style, soft_wrap=True)
+    with contextlib.suppress(OSError):  # a console that was closed must not keep a run from stopping in order
+        terminal.console(stderr=True).print(printable(text), style=style, soft_wrap=True)
 
 
 def _listing(paths: list[Path]) -> str:

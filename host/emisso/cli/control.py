@@ -1,5 +1,6 @@
 """`emisso set`, `status` and `off`."""
 
+import contextlib
 from typing import Annotated
 
 import typer
@@ -7,8 +8,9 @@ import typer
 from emisso.cli.common import Json, Output
 from emisso.cli.live import LoopChoice, Port, Record, Sim, Target, open_bench, the_loop
 from emisso.errors import InputError, InstrumentError
+from emisso.instrument.bus import off_in_use
 from emisso.reports import terminal
-from emisso.reports.control import status_report
+from emisso.reports.control import sources_off_report, status_report
 
 commands = typer.Typer()
 
@@ -44,10 +46,10 @@ def set_command(
     with open_bench(port, sim, target, record) as bench, bench.controller() as controller:
         chosen = the_loop(controller, loop)
         if rate_k_min is not None:
-            chosen.configure("RATE", "rate in K/min", rate_k_min)
+            chosen.set_rate(rate_k_min)
         if cutout_c is not None:
-            chosen.configure("PROT:SCUT:LEV", "cutout in °C", cutout_c)
-        with terminal.progress_line() as show:
+            chosen.set_cutout(cutout_c)
+        with terminal.progress_line() as show, bench.awake() if wait else contextlib.nullcontext():
             set_temperature(
                 chosen,
                 setpoint_c,
@@ -59,14 +61,14 @@ def set_command(
         if save:
             controller.save()
         closing = f"Loop {chosen.number} stays on until `emisso off`."
-        Output(json).deliver(status_report(controller, bench.target or controller.target, closing))
+        Output(json).deliver(status_report(controller, bench.target, closing))
 
 
 @commands.command()
 def status(port: Port = None, sim: Sim = None, target: Target = None, json: Json = False) -> None:
     """Show each loop, and explain any trip (exit status 3)."""
     with open_bench(port, sim, target) as bench, bench.controller() as controller:
-        report = status_report(controller, bench.target or controller.target)
+        report = status_report(controller, bench.target)
     Output(json).deliver(report)
     if any(loop["trip"] for loop in report.data["loops"]):
         raise typer.Exit(InstrumentError.exit_status)
@@ -81,11 +83,14 @@ def off(
     target: Target = None,
     json: Json = False,
 ) -> None:
-    """Switch every loop off, or the one named."""
-    with open_bench(port, sim, target) as bench, bench.controller() as controller:
+    """Switch every loop off, or the one named, also while another command is running."""
+    with open_bench(port, sim, target) as bench:
+        if sources := off_in_use(bench.port):
+            return Output(json).deliver(sources_off_report(bench.port, sources))
+        controller = bench.controller()
         chosen = controller.loops if loop is None else [controller.loop(loop)]
         for each in chosen:
             each.off()
         for each in chosen if clear else ():
             each.clear_trip()
-        Output(json).deliver(status_report(controller, bench.target or controller.target))
+        return Output(json).deliver(status_report(controller, bench.target))

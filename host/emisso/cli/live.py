@@ -1,21 +1,21 @@
-"""What a live command runs on: a real port, or the rig."""
-
-from __future__ import annotations
+"""The options of live commands, and the bench that they ask for."""
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emisso.cli.common import say
+from emisso import live
+from emisso.cli.common import Output
+from emisso.cli.console import Terminal
 from emisso.errors import InputError
-from emisso.instrument import Clock, Controller, Loop, WallClock, find_port
+from emisso.instrument import Controller, Loop
+from emisso.live import Bench as Bench
 
 if TYPE_CHECKING:
-    from emisso_hil import Rig
+    from emisso.runs import Issued
 
 Port = Annotated[
     str | None,
@@ -37,6 +37,8 @@ Record = Annotated[
         "--record", metavar="FILE", help="Save raw sensor data and commands, for `emisso rig replay`."
     ),
 ]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on with the latest interrupted session.")]
+Session = Annotated[int | None, typer.Option("--session", metavar="N", help="Resume this session instead.")]
 LoopChoice = Annotated[
     str | None, typer.Option("--loop", metavar="LOOP", help="1, 2, hemisphere or blackbody.")
 ]
@@ -50,54 +52,26 @@ def the_loop(controller: Controller, choice: str | None) -> Loop:
     return controller.loop(choice or 1)
 
 
-@dataclass(frozen=True)
-class Bench:
-    """`rig` is None on a real port; else its `operator` stands in for the person."""
-
-    port: str
-    clock: Clock
-    rig: Rig | None = None
-
-    @property
-    def target(self) -> str | None:
-        """What marks a report as simulated."""
-        return self.rig.target if self.rig else None
-
-    def controller(self) -> Controller:
-        """Connect; use the result in a `with`."""
-        # A busy computer may hold the rig up, and that is no fault of the line.
-        controller = Controller(self.port, timeout_s=2.0 if self.rig else 0.5)
-        for warning in controller.warnings:
-            say(f"Warning: {warning}", "yellow")
-        return controller
-
-
 @contextlib.contextmanager
 def open_bench(
-    port: str | None, sim: Path | None, target: str | None = None, record: Path | None = None
-) -> Iterator[Bench]:
-    """The bench that the options --port, --sim, --target and --record ask for."""
-    if sim is not None:
-        from emisso_hil import Rig
+    port: str | None,
+    sim: Path | None,
+    target: str | None = None,
+    record: Path | None = None,
+    *,
+    keyboard: bool = False,
+) -> Iterator[live.Bench]:
+    """The bench of --port, --sim, --target and --record; `keyboard` if there will be prompts."""
+    with (
+        Terminal(keyboard=keyboard and sim is None) as terminal,
+        live.open_bench(terminal, port, sim, target, record) as bench,
+    ):
+        yield bench
 
-        if port is not None and target != "board":
-            raise InputError("--port is a real instrument and --sim a simulated one. Give one of them.")
-        with Rig(sim, target=target, port=port, record=record) as rig:
-            for note in rig.notes:
-                say(note, "dim")
-            yield Bench(rig.port, rig.clock, rig)
-    elif target is not None:
-        raise InputError("--target says what runs a simulation. Add --sim SCENARIO, or leave --target out.")
-    elif record is not None:
-        from emisso_hil import Recorder
 
-        say("Recording restarts the firmware: a loop that is on pauses for about a second.", "dim")
-        recorder = Recorder(port or find_port(), record)
-        try:
-            with recorder:
-                yield Bench(recorder.port, WallClock())
-        finally:
-            for warning in recorder.warnings:
-                say(f"Warning: {warning}", "yellow")
-    else:
-        yield Bench(port or find_port(), WallClock())
+def deliver(issued: "Issued", json: bool) -> None:
+    try:
+        Output(json, issued.out, issued.overwrite).deliver(issued.report)
+    except InputError as error:
+        again = f"`emisso records reprint {issued.session} --out DIR`"
+        raise InputError(f"{error}\nNothing is lost: {again} writes the report's files.") from None

@@ -1,8 +1,8 @@
 """The `emisso` command."""
 
 import io
+import logging
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated, Any, NoReturn
@@ -19,6 +19,7 @@ from emisso.cli import (
     emissivity,
     init,
     inspect,
+    logs,
     measure,
     monitor,
     records,
@@ -31,6 +32,9 @@ from emisso.cli import (
 )
 from emisso.cli.common import say
 from emisso.errors import EmissoError, InputError
+from emisso.live.desktop import stop_as_by_ctrl_c
+
+_log = logging.getLogger(__name__)
 
 INTERNAL_ERROR = 70
 
@@ -72,29 +76,39 @@ def _options(
     """Controller and calibration suite for thermal-radiation labs. New here? Try `emisso demo`."""
 
 
-def _plain_flags(command: Any) -> Any:
-    """Typer's help shows `--json <bool>`, as if a flag took a value."""
+def _completed(command: Any, shared: list[Any]) -> Any:
+    """Give every command the `shared` options, so that they may stand anywhere on the line."""
+    command.params += shared
     for parameter in command.params:
         if getattr(parameter, "is_flag", False):
-            parameter.metavar = ""
+            parameter.metavar = ""  # else the help shows `--json <bool>`, as if a flag took a value
     for subcommand in getattr(command, "commands", {}).values():
-        _plain_flags(subcommand)
+        _completed(subcommand, shared)
     return command
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out one command line and return its exit status."""
+    with logs.options(sys.argv[1:] if arguments is None else arguments) as shared:
+        status = _status(_completed(typer.main.get_command(app), shared), arguments)
+        _log.info("Exit status %d", status)
+    return status
+
+
+def _status(command: Any, arguments: Sequence[str] | None) -> int:
     try:
-        _plain_flags(typer.main.get_command(app))(args=arguments, prog_name="emisso")
+        command(args=arguments, prog_name="emisso")
     except SystemExit as done:
         return int(done.code or 0)
     except EmissoError as error:
+        _log.info("Error: %s", error)
         say(f"Error: {error}", "red")
         return error.exit_status
     except OSError as error:
         say(f"Error: {error.filename or 'the system refused'}: {error.strerror or error}.", "red")
         return InputError.exit_status
     except Exception as error:
+        _log.info("Internal error", exc_info=True)
         if os.environ.get("EMISSO_DEBUG"):
             raise
         # Python's own status for a crash is 1, which a script would take for a verdict.
@@ -107,9 +121,5 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
             stream.reconfigure(encoding="utf-8")  # Windows' code pages have no ε
-    # A closed terminal or a polite kill must switch the heater off just as Ctrl-C does.
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    stop_as_by_ctrl_c()
     sys.exit(run())

@@ -50,10 +50,11 @@ def monitor(
     with (
         open_bench(port, sim, target, record) as bench,
         bench.controller() as controller,
+        bench.awake(),
         _log(csv, overwrite) as log,
         contextlib.suppress(KeyboardInterrupt),  # the usual way to end it
     ):
-        simulated = bench.target or controller.target
+        simulated = bench.target
         loops = controller.loops if loop is None else [controller.loop(loop)]
 
         def samples() -> Iterator["Sample"]:

@@ -52,9 +52,9 @@ def tune(
         if not save:
             return output.deliver(step_fit_report(fit))
         with open_bench(port, sim, target, record) as bench, bench.controller() as controller:
-            the_loop(controller, loop).configure("GAIN", "gains", *astuple(fit.gains))
+            the_loop(controller, loop).set_gains(*astuple(fit.gains))
             controller.save()
-        return output.deliver(step_fit_report(fit, bench.target or controller.target, saved=True))
+        return output.deliver(step_fit_report(fit, bench.target, saved=True))
     if target_c is None or log is not None:
         raise InputError(
             "Give either a temperature, as in `emisso tune 100`, or a step test with --log FILE."
@@ -62,6 +62,7 @@ def tune(
     with (
         open_bench(port, sim, target, record) as bench,
         bench.controller() as controller,
+        bench.awake(),
         terminal.progress_line() as show,
     ):
         tuning = autotune(
@@ -73,4 +74,4 @@ def tune(
                 f"{percent:3.0f} %  {phase:5}  {status_line(status)}"
             ),
         )
-    return output.deliver(tuning_report(tuning, bench.target or controller.target, holding=hold))
+    return output.deliver(tuning_report(tuning, bench.target, holding=hold))

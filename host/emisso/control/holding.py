@@ -1,5 +1,6 @@
 """Setting a temperature, and following it."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -34,13 +35,15 @@ def set_temperature(
 
     With `wait`, return once the board calls it stable. A wait that fails or is interrupted switches it off.
     """
-    loop.hold(setpoint_c)
     if not wait:
+        loop.hold(setpoint_c)
         loop.off_after_silence(0)  # a killed command may have left its own behind
         return loop.check()
     clock = clock or WallClock()
     deadline = clock.now() + timeout_s
-    with loop.off_at_exit(only_on_failure=True):
+    with loop.reserved("emisso set --wait"), contextlib.ExitStack() as heating:
+        loop.hold(setpoint_c)  # a setpoint that is refused leaves the loop as it was
+        heating.enter_context(loop.off_at_exit(only_on_failure=True))
         loop.off_after_silence(LONGEST_SILENCE_S)
         while True:
             clock.sleep(POLL_S)

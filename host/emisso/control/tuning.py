@@ -89,35 +89,30 @@ def autotune(
     clock = clock or WallClock()
     loop.check()
     log: list[tuple[float, float]] = []
-    with loop.off_at_exit(only_on_failure=hold):
-        loop.configure("TUNE", "target in °C", target_c)
+    with loop.reserved("emisso tune"), loop.off_at_exit(only_on_failure=hold):
+        loop.start_tune(target_c)
         loop.off_after_silence(LONGEST_SILENCE_S)
         while True:
-            state, detail, percent, elapsed_s, *_ = loop.source("TUNE:STAT?").split(",")
-            status = loop.check()
-            if state != "RUNNING":
+            tune, status = loop.tune_status(), loop.check()
+            if tune.state != "running":
                 break
             if status.reading_c is not None:
-                log.append((float(elapsed_s), status.reading_c))
+                log.append((tune.elapsed_s, status.reading_c))
             if progress:
-                progress(detail, float(percent), status)
+                progress(tune.detail, tune.percent, status)
             clock.sleep(POLL_S)
-        if state != "DONE":
+        if tune.state != "done":
             raise InstrumentError(
-                f"The autotune of loop {loop.number} failed ({detail}): "
-                f"{_FAILURES.get(detail, 'try again')}. The heater is off, and the earlier gains are kept."
+                f"The autotune of loop {loop.number} failed ({tune.detail}): "
+                f"{_FAILURES.get(tune.detail, 'try again')}. "
+                "The heater is off, and the earlier gains are kept."
             )
-        model = PlantModel(*_numbers(loop.source("MOD?"), 7)[0])
-        gains = tuple(Gains(*row) for row in _numbers(loop.source("GAIN?"), 4))
-        pulses = tuple(Pulse(*row) for row in _numbers(loop.source("TUNE:PULS?"), 3))
+        model = PlantModel(*loop.model()[:7])
+        gains = tuple(Gains(*row) for row in loop.gains())
+        pulses = tuple(Pulse(*row) for row in loop.tune_pulses())
         loop.off_after_silence(0)
     t_s, reading_c = zip(*log, strict=True)
     return Tuning(loop.number, target_c, model, gains, pulses, t_s, reading_c, _replay(model, pulses, log))
-
-
-def _numbers(reply: str, per_row: int) -> list[list[float]]:
-    numbers = [float(field) for field in reply.split(",")]
-    return [numbers[start : start + per_row] for start in range(0, len(numbers), per_row)]
 
 
 def _replay(

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import logging
 import os
 import secrets
 from collections.abc import Iterable, Mapping
@@ -9,47 +10,69 @@ from pathlib import Path
 
 from emisso.errors import InputError
 
+_log = logging.getLogger(__name__)
+
 
 def check_folder(folder: Path, names: Iterable[str] = (), *, overwrite: bool = False) -> None:
-    """Refuse now what `write_files` would refuse later, so that no work is done in vain."""
+    """Refuse now what `write_files` would refuse later, so that no work is done in vain.
+
+    In a name, * stands for what is not known yet.
+    """
     try:
-        taken = [name for name in names if (folder / name).exists()]
+        found = (path for name in names for path in (folder.glob(name) if "*" in name else [folder / name]))
+        taken = [path for path in found if path.exists()]
         existing = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
         if taken and not overwrite:
-            raise InputError(
-                f"{folder / taken[0]} exists already. Choose another folder, or add --overwrite."
-            )
+            raise InputError(f"{taken[0]} exists already. Choose another folder, or add --overwrite.")
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, not a folder. Choose another folder.")
-        if blocked := [name for name in taken if (folder / name).is_dir()]:
-            raise InputError(f"{folder / blocked[0]} is a folder and cannot be replaced. Move it away.")
+        if blocked := [path for path in taken if path.is_dir()]:
+            raise InputError(f"{blocked[0]} is a folder and cannot be replaced. Move it away.")
         probe = _scratch_name(existing / "probe")
         probe.touch(exist_ok=False)
         probe.unlink()
+        for path in taken:
+            path.rename(path)  # changes nothing, and on Windows fails while another program has it open
     except OSError as error:
         raise write_error(folder, error) from None
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], *, overwrite: bool = False) -> list[Path]:
-    """Write a set of files. All are on the disk under scratch names before any takes its own."""
-    check_folder(folder, files, overwrite=overwrite)
+def write_files(
+    folder: Path, files: Mapping[str, bytes], *, overwrite: bool = False, replaces: Iterable[str] = ()
+) -> list[Path]:
+    """Write all of a set of files or, after any failure, leave the folder's files as they were.
+
+    With `overwrite`, the files named in `replaces` go too, even if the set has none of their names.
+    """
+    names = dict.fromkeys([*files, *(replaces if overwrite else ())])
+    check_folder(folder, names, overwrite=overwrite)
     staged = {folder / name: _scratch_name(folder / name) for name in files}
+    earlier = {folder / name: _scratch_name(folder / name) for name in names if (folder / name).exists()}
     try:
-        for (path, scratch), content in zip(staged.items(), files.values(), strict=True):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with scratch.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, scratch in staged.items():
-            scratch.replace(path)
+        with contextlib.ExitStack() as undo:
+            for (path, scratch), content in zip(staged.items(), files.values(), strict=True):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                undo.callback(_remove, scratch)
+                with scratch.open("xb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+            # The old ones all go aside first, so that not even a kill leaves old and new files mixed.
+            for source, target in (*earlier.items(), *((new, path) for path, new in staged.items())):
+                source.replace(target)
+                undo.callback(target.replace, source)
+            undo.pop_all()
     except OSError as error:
         raise write_error(folder, error) from None
-    finally:
-        for scratch in staged.values():
-            with contextlib.suppress(OSError):
-                scratch.unlink()
+    for scratch in earlier.values():
+        _remove(scratch)
+    _log.info("Written to %s: %s", folder, ", ".join(files))
     return list(staged)
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
 
 
 def write_error(path: Path, error: OSError) -> InputError:

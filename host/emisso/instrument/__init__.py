@@ -1,7 +1,8 @@
 """The controller as the host sees it, through pyserial alone."""
 
 from emisso.instrument.clock import Clock, WallClock
-from emisso.instrument.controller import Controller, Identity
+from emisso.instrument.controller import Controller
+from emisso.instrument.devices import Identity
 from emisso.instrument.discovery import find_port
 from emisso.instrument.frames import BoardRestarted, CommandRefused
 from emisso.instrument.loop import Loop, LoopInfo, LoopStatus

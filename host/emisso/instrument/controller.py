@@ -1,43 +1,38 @@
-"""A connection to one board."""
+"""A connection to one board, and each of its loops as a `Source`."""
 
-from dataclasses import dataclass
-from typing import Self
+import json
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any, Self
 
 from emisso.errors import InputError
+from emisso.instrument.board import Board
+from emisso.instrument.devices import CorrectionTable, Identity, Source, SourceState
 from emisso.instrument.discovery import find_port
-from emisso.instrument.frames import FramedLink
-from emisso.instrument.lines import LinePort
 from emisso.instrument.loop import Loop
-
-_JUST_BOOTED_S = 10
-
-
-@dataclass(frozen=True)
-class Identity:
-    maker: str
-    board: str
-    serial: str
-    firmware: str
+from emisso.instrument.owner import Connection
 
 
 class Controller:
     """The board on `port`, or the one that is plugged in. Closing it changes nothing on the board.
 
-    `warnings` holds what the user should hear of, such as a restart on connecting.
+    If another of this user's emisso processes has the port, this goes through that one. `shared_as` is the
+    name by which others know the port, where `port` only relays it. `warnings` holds what the user should
+    hear of, such as a restart on connecting.
     """
 
-    def __init__(self, port: str | None = None, *, timeout_s: float = 0.5) -> None:
+    def __init__(
+        self, port: str | None = None, *, timeout_s: float = 0.5, shared_as: str | None = None
+    ) -> None:
         self.port = port or find_port()
-        self.warnings: list[str] = []
-        self._lines = LinePort(self.port, timeout_s=timeout_s)
+        opener = partial(Board, self.port, timeout_s)
+        self._connection = Connection(shared_as or self.port, "an emisso controller", opener)
+        self.identity = Identity.parse(self._connection.identity)
+        self.warnings = list(self._connection.warnings)
+        if isinstance(board := self._connection.served, Board) and board.restarted:
+            self.warnings.append(f"Opening {self.port} restarted the board, which switched its outputs off.")
         try:
-            self._link = FramedLink(self._lines)
-            self.identity = Identity(*self.query("*IDN?").split(",")[:4])
             self.loop_kinds = tuple(self.query("SYST:LOOP?").lower().split(","))
-            if self._link.noise and float(self.query("SYST:UPT?")) < _JUST_BOOTED_S:
-                self.warnings.append(
-                    f"Opening {self.port} restarted the board, which switched its outputs off."
-                )
         except BaseException:
             self.close()
             raise
@@ -49,26 +44,25 @@ class Controller:
         self.close()
 
     def close(self) -> None:
-        self._lines.close()
+        self._connection.close()
 
     def query(self, line: str) -> str:
         """Send any SCPI line, once for certain, and return its reply (empty for a command)."""
-        return self._link.request(line)
+        return str(self._connection.call(line))
 
     @property
     def target(self) -> str | None:
         """The rig's target if this instrument is simulated, as behind `rig serve`; else None."""
-        board = self.identity.board
-        return board.removeprefix("sim-") if board.startswith("sim-") else None
+        return self.identity.target
 
     @property
     def retries(self) -> int:
-        """How many lines had to be sent again."""
-        return self._link.retries
+        """How many lines this process had to send again."""
+        return board.link.retries if isinstance(board := self._connection.served, Board) else 0
 
     @property
     def loops(self) -> list[Loop]:
-        return [Loop(self.query, number + 1) for number in range(len(self.loop_kinds))]
+        return [Loop(self.query, number + 1, self._connection) for number in range(len(self.loop_kinds))]
 
     def loop(self, which: int | str = 1) -> Loop:
         """A loop by its number, or the first of a kind: "hemisphere" or "blackbody"."""
@@ -84,3 +78,55 @@ class Controller:
     def save(self) -> None:
         """Keep every loop's present settings through a reset."""
         self.query("SYST:SAVE")
+
+    def config(self) -> Any:
+        """The board config, as it was flashed."""
+        return json.loads(self.query("SYST:CONF?"))
+
+    def start_test(self) -> None:
+        """Test the thermopile and its converter again."""
+        self.query("SYST:TEST")
+
+    def test_results(self) -> list[str]:
+        """Part, chip and result, for each part in turn."""
+        return self.query("SYST:TEST?").split(",")
+
+
+class LoopSource(Source):
+    """The loop of a controller that has this number or kind."""
+
+    def __init__(self, controller: Controller, which: int | str) -> None:
+        self._controller, self._loop = controller, controller.loop(which)
+        self.identity, self.warnings = controller.identity, tuple(controller.warnings)
+        if (info := self._loop.info()).kind == "blackbody" and not info.tuned:
+            self.warnings += ("The controller has not been tuned to this radiator; see `emisso tune`.",)
+
+    def state(self) -> SourceState:
+        status = self._loop.check()
+        return SourceState(status.reading_c, status.setpoint_c, status.state == "on")
+
+    def preset(self, setpoint_c: float) -> None:
+        self._loop.preset(setpoint_c)
+
+    def hold(self, setpoint_c: float) -> None:
+        self._loop.hold(setpoint_c)
+
+    def off(self) -> None:
+        self._loop.off()
+
+    def off_after_silence(self, seconds: int) -> bool:
+        self._loop.off_after_silence(seconds)
+        return True
+
+    def settings(self) -> dict[str, Any]:
+        return self._loop.settings()
+
+    def corrections(self) -> CorrectionTable:
+        return self._loop.corrections()
+
+    def set_corrections(self, table: CorrectionTable) -> None:
+        self._loop.set_corrections(table)
+        self._controller.save()
+
+    def reserved(self, purpose: str) -> AbstractContextManager[None]:
+        return self._loop.reserved(purpose)

@@ -1,5 +1,6 @@
 """Checked frames (docs/scpi.md): a line is sent until it is answered, and acts once at most."""
 
+import logging
 import re
 from binascii import crc_hqx
 from collections.abc import Callable
@@ -7,6 +8,8 @@ from typing import NamedTuple
 
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.lines import LinePort
+
+_log = logging.getLogger(__name__)
 
 _REPLY = re.compile(r"@(([0-9A-F]{6}) ([0-9A-F]{4}) ([A-Z]) ([^@]*))~([0-9A-F]{4})$")
 _NO_BOOT = "000000"
@@ -84,6 +87,9 @@ class FramedLink:
             if reply:
                 return reply
             self.retries += 1
+            _log.info(
+                "%s: %s reply to %r; sending it again", self.port.name, "a bad" if alive else "no", line
+            )
             silences = 0 if alive else silences + 1
             if silences == _MOST_SILENCES:
                 raise InstrumentError(self._why_silent())

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import logging
 import re
 import sys
 import time
@@ -20,9 +21,18 @@ else:
 
     PORT_ERRORS = (OSError, termios.error)
 
+_log = logging.getLogger(__name__)
+
 _LINE_END = re.compile(rb"[\r\n]")
 _LONGEST_LINE = 8192
 _LONGEST_LISTEN_S = 3.0  # a device that never stops talking must not hold us for ever
+
+
+class ConnectionLost(InstrumentError):
+    """The port itself has gone, as when its cable is pulled."""
+
+    def __init__(self, port: str) -> None:
+        super().__init__(f"The connection on {port} was lost. Check the cable, and the instrument's power.")
 
 
 class LinePort:
@@ -37,6 +47,7 @@ class LinePort:
             )
         except (*PORT_ERRORS, ValueError) as error:
             raise InstrumentError(_cannot_open(name, error)) from None
+        _log.info("%s: opened at %d baud", name, baud)
 
     def __enter__(self) -> Self:
         return self
@@ -53,6 +64,7 @@ class LinePort:
         if not (line.isascii() and line.isprintable()):
             raise InputError(f"{line!r} cannot be sent: a command is one line of plain ASCII.")
         self._pending = b""
+        _log.debug("%s > %s", self.name, line)
         with self._watched():
             self._serial.reset_input_buffer()
             self._serial.write(line.encode() + b"\n")
@@ -64,6 +76,7 @@ class LinePort:
             while end := _LINE_END.search(self._pending):
                 line, self._pending = self._pending[: end.start()], self._pending[end.end() :]
                 if line:
+                    _log.debug("%s < %r", self.name, line)
                     yield line.decode("latin-1")
             with self._watched():
                 arrived = self._serial.read(self._serial.in_waiting or 1)
@@ -90,9 +103,7 @@ class LinePort:
         try:
             yield
         except PORT_ERRORS:
-            raise InstrumentError(
-                f"The connection on {self.name} was lost. Check the cable, and the instrument's power."
-            ) from None
+            raise ConnectionLost(self.name) from None
 
 
 def _cannot_open(name: str, error: Exception) -> str:

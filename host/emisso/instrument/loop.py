@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from emisso.errors import EmissoError, InputError, InstrumentError
+from emisso.instrument.devices import CorrectionTable
 from emisso.instrument.frames import BoardRestarted, CommandRefused
+from emisso.instrument.owner import Connection
 from emisso.instrument.trips import explain_trip
 
 HOST_SILENCE_S = 120
@@ -21,6 +23,11 @@ def optional_number(field: str) -> float | None:
     """A number in a reply; None for SCPI's "no value"."""
     value = float(field)
     return value if abs(value) < _NO_VALUE else None
+
+
+def _rows(reply: str, width: int) -> list[list[float]]:
+    numbers = [] if reply == "NONE" else [float(field) for field in reply.split(",")]
+    return [numbers[start : start + width] for start in range(0, len(numbers), width)]
 
 
 @dataclass(frozen=True)
@@ -48,11 +55,22 @@ class LoopStatus:
     uptime_s: float
 
 
+@dataclass(frozen=True)
+class TuneStatus:
+    state: str  # idle, running, done or failed
+    detail: str  # the phase, or why it failed
+    percent: float
+    elapsed_s: float
+
+
 class Loop:
     """Get one from `Controller.loop`."""
 
-    def __init__(self, request: Callable[[str], str], number: int) -> None:
+    def __init__(
+        self, request: Callable[[str], str], number: int, connection: Connection | None = None
+    ) -> None:
         self._request = request
+        self._connection = connection
         self.number = number
 
     def source(self, command: str) -> str:
@@ -122,6 +140,54 @@ class Loop:
                 f"{setpoint_c:g} °C. Raise the cutout with `emisso set --cutout-c`."
             )
         self.configure("SPO", "setpoint in °C", setpoint_c)
+
+    def set_rate(self, rate_k_min: float) -> None:
+        """Ramp at this rate; 0 is as fast as the source can go."""
+        self.configure("RATE", "rate in K/min", rate_k_min)
+
+    def set_cutout(self, cutout_c: float) -> None:
+        self.configure("PROT:SCUT:LEV", "cutout in °C", cutout_c)
+
+    def gains(self) -> list[list[float]]:
+        """Rows of at_c, kp_per_k, ti_s and td_s."""
+        return _rows(self.source("GAIN?"), 4)
+
+    def set_gains(self, *row: float) -> None:
+        self.configure("GAIN", "gains", *row)
+
+    def model(self) -> list[float]:
+        """The terms of the model that the last autotune found, as docs/scpi.md lists them."""
+        return [float(field) for field in self.source("MOD?").split(",")]
+
+    def start_tune(self, target_c: float) -> None:
+        self.configure("TUNE", "target in °C", target_c)
+
+    def tune_status(self) -> TuneStatus:
+        state, detail, *numbers = self.source("TUNE:STAT?").split(",")
+        return TuneStatus(state.lower(), detail, float(numbers[0]), float(numbers[1]))
+
+    def tune_pulses(self) -> list[list[float]]:
+        """Rows of start_s, end_s and duty_percent."""
+        return _rows(self.source("TUNE:PULS?"), 3)
+
+    def corrections(self) -> CorrectionTable:
+        return tuple((at_c, add_k) for at_c, add_k in _rows(self.source("CORR?"), 2))
+
+    def set_corrections(self, table: CorrectionTable) -> None:
+        if table:
+            self.configure("CORR", "corrections", *(number for point in table for number in point))
+        else:
+            self.source("CORR NONE")
+
+    def settings(self) -> dict[str, str]:
+        """What a session's record keeps of the loop, in the board's own words."""
+        return {"gains": self.source("GAIN?"), "sensor_corrections": self.source("CORR?")}
+
+    def reserved(self, purpose: str) -> contextlib.AbstractContextManager[None]:
+        """A block in which other commands may watch this loop and switch it off, but not change it."""
+        if self._connection is None:
+            return contextlib.nullcontext()
+        return self._connection.reserved(str(self.number), purpose)
 
     def off(self) -> None:
         with contextlib.suppress(BoardRestarted):  # which leaves every output off

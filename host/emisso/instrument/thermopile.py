@@ -61,6 +61,14 @@ class Thermopile:
     def abort(self) -> None:
         self._query("ACQ:ABOR")
 
+    def monitor(self, on: bool) -> None:
+        """Sample all the time, for `signal_uv`."""
+        self._query(f"ACQ:MON {on:d}")
+
+    def signal_uv(self) -> float | None:
+        """The mean of the last 0.4 s; None if it clipped."""
+        return optional_number(self._query("ACQ:DATA?"))
+
     def state(self) -> tuple[str, int]:
         """idle, armed, running, done or timeout; and how many records have been finished since boot."""
         state, number = self._query("ACQ:STAT?").split(",")[:2]

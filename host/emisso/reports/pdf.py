@@ -4,7 +4,7 @@ import dataclasses
 import json
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,7 +14,7 @@ import typst
 
 from emisso import __version__
 from emisso.errors import InputError
-from emisso.reports.document import Block, Document, Figure, Table, printable
+from emisso.reports.document import Block, Document, Figure, Table, Text, printable
 from emisso.reports.jsonfile import plain
 
 _HERE = Path(__file__).parent
@@ -30,6 +30,29 @@ def document_pdf(document: Document, pictures: Mapping[str, bytes]) -> bytes:
         "blocks": blocks_data(list(document.blocks), list(pictures)),
     }
     return compile_pdf(_HERE / "document.typ", data, pictures)
+
+
+def require_glyphs(words: object) -> None:
+    """Raise now the InputError that a character would cause later, of any text within lists and dicts."""
+    if unusual := [text for text in dict.fromkeys(_texts(words)) if not text.isascii()]:
+        document_pdf(Document("Trial", [Text(text) for text in unusual]), {})
+
+
+def with_glyphs(text: str) -> str:
+    """The text as it is if a PDF can show it; else with names in place of its unusual characters."""
+    try:
+        require_glyphs(text)
+    except InputError:
+        return text.encode("latin-1", "namereplace").decode("latin-1").replace("\\N{", "{")
+    return text
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.items() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
 def blocks_data(blocks: list[Block], picture_names: list[str]) -> list[dict[str, Any]]:

@@ -11,8 +11,9 @@ from emisso.labbook import Entry, LabBook, Session
 from emisso.reports.csvfile import csv_bytes
 from emisso.reports.document import Block, Document, Facts, Notice, Table, Text, slug
 from emisso.reports.report import Report
+from emisso.reports.terminal import as_text
 
-__all__ = ["REPORT_TEXT", "local_time", "next_step", "session_report", "sessions_report"]
+__all__ = ["REPORT_TEXT", "file_report", "local_time", "next_step", "session_report", "sessions_report"]
 
 REPORT_TEXT = "report.txt"
 """The stored document that holds a report as the terminal showed it."""
@@ -20,6 +21,13 @@ REPORT_TEXT = "report.txt"
 
 def local_time(unix_time: float) -> datetime:
     return datetime.fromtimestamp(unix_time).astimezone()
+
+
+def file_report(book: LabBook, session: int, report: Report) -> None:
+    """Store a report's files and its text, which ends the session."""
+    documents = {**report.rendered, REPORT_TEXT: as_text(report.document).encode()}
+    ended = max((entry.time for entry in book.entries(session)), default=None)  # by the session's own clock
+    book.finish(session, json.loads(report.json()), documents, at=ended)
 
 
 def next_step(session: Session) -> str:

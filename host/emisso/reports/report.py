@@ -17,7 +17,10 @@ JSON_FORMAT = 1
 
 @dataclass(frozen=True)
 class Report:
-    """Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and what `files` makes by name."""
+    """Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and what `files` makes by name.
+
+    `replaces` names files of an earlier report that must not stay beside this one.
+    """
 
     stem: str
     document: Document
@@ -25,6 +28,7 @@ class Report:
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
     favourable: bool = True
     pdf: bool = True
+    replaces: tuple[str, ...] = ()
 
     def json(self) -> str:
         """The one JSON object. It always has `warnings`, and `target` if the rig was used."""
@@ -47,7 +51,7 @@ class Report:
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> list[Path]:
         """Write every file into `folder`, or none."""
-        return write_files(Path(folder), self.rendered, overwrite=overwrite)
+        return write_files(Path(folder), self.rendered, overwrite=overwrite, replaces=self.replaces)
 
 
 def _pictures(stem: str, figures: list[Figure], simulated: bool) -> dict[str, bytes]:

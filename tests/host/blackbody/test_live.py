@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import io
 import json
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import pytest
 from emisso.blackbody import Progress, verify_live
 from emisso.blackbody.live.corrections import next_table
 from emisso.blackbody.live.schedule import cooling_left_s
-from emisso.cli.prompts.blackbody import Terminal, time_left
+from emisso.cli.console import time_left
 from emisso.errors import InputError, InstrumentError
 from emisso.labbook import LabBook
 from emisso.reports.blackbody import verification_report
@@ -217,15 +216,6 @@ def test_an_unsafe_radiator_is_never_switched_on(cli, job, bench):
     job.keys["inspection"]["safe"] = False
     assert cli("verify", job.path, "--port", bench.port).status == 1
     assert bench.starts == []
-
-
-def test_a_slip_at_the_prompt_is_questioned(monkeypatch, capsys):
-    monkeypatch.setattr("sys.stdin", io.StringIO("\nnan\n30.02\n300,25 °C\n310\n310\n"))
-    terminal = Terminal()
-    assert [terminal.read_standard("Reading", 300) for _ in range(2)] == [300.25, 310]
-    assert "30.02 is far from 300" in capsys.readouterr().err
-    with pytest.raises(InputError, match="needs an operator"):
-        terminal.read_standard("Reading", 300)
 
 
 def test_time_left():

@@ -7,7 +7,6 @@ import tomli_w
 from pypdf import PdfReader
 
 from emisso.blackbody import verify, verify_live
-from emisso.cli.prompts.blackbody import RigOperator
 from emisso.errors import InputError, InstrumentError
 from emisso.labbook import LabBook
 from emisso_hil import Rig
@@ -29,6 +28,16 @@ def simulated(cli, job, *options, **scenario):
     path = job.folder / "scenario.toml"
     path.write_text(tomli_w.dumps(SCENARIO | scenario))
     return cli("verify", job.path, "--sim", path, "--json", *options)
+
+
+class RigOperator:
+    tireless = True
+
+    def __init__(self, rig):
+        self.read_standard = lambda text, near_c: rig.operator.read_pyrometer()
+
+    def instruct(self, text, sight):
+        pass
 
 
 def run(job, rig, operator=None, **options):

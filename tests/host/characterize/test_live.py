@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 from emisso.characterize import Assistant, Curve, LiveData, Setting, characterize, load_work, take_scans
-from emisso.cli.live import Bench
 from emisso.cli.prompts.characterize import assistant_for
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument import Controller, WallClock
+from emisso.live import Bench
 from emisso.reports.characterize import characterize_report
 from emisso.starters import write_starter
 
@@ -108,7 +108,7 @@ def test_live_readings_that_give_no_result_are_kept(tmp_path):
 def test_a_person_confirms_or_corrects_each_setting(monkeypatch):
     setting = Setting("linearity", "35", 60)
     monkeypatch.setattr("sys.stdin", io.StringIO("\nhot\n602\n60,2\n"))
-    with assistant_for(Bench("COM3", WallClock()), []) as person:
+    with assistant_for(Bench(None, "COM3", WallClock()), []) as person:
         assert [person.place(setting), person.place(setting)] == [60, 60.2]
         with pytest.raises(InputError, match="keyboard"):
             person.place(setting)

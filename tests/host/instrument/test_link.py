@@ -45,7 +45,7 @@ def test_on_a_damaging_line_each_command_acts_exactly_once(rig, controller):
 def test_off_still_acts_after_ctrl_c_in_mid_exchange(rig, controller, monkeypatch, arrives):
     loop = controller.loop()
     loop.hold(100)
-    real_write = controller._lines.write
+    real_write = controller._connection.served.link.port.write
 
     def interrupted(line):
         monkeypatch.undo()
@@ -53,7 +53,7 @@ def test_off_still_acts_after_ctrl_c_in_mid_exchange(rig, controller, monkeypatc
             real_write(line)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(controller._lines, "write", interrupted)
+    monkeypatch.setattr(controller._connection.served.link.port, "write", interrupted)
     with pytest.raises(KeyboardInterrupt), loop.off_at_exit():
         loop.status()
     assert rig.query("OUTP:STAT?") == "0"

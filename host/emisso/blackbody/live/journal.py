@@ -11,12 +11,9 @@ from emisso.blackbody.comparison import Pair, Series, Sight
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.result import CorrectionTable
 from emisso.blackbody.stability import Log
-from emisso.errors import InputError
-from emisso.instrument.clock import Clock
+from emisso.instrument import Identity
 from emisso.labbook import LabBook, Session
-
-SESSION_KIND = "verify"
-FORMAT = 1
+from emisso.live import journal
 
 
 @dataclass
@@ -30,23 +27,24 @@ class _Taken:
 
 
 def session_plan(job: VerifyJob, **circumstances: object) -> dict[str, Any]:
-    return {"format": FORMAT, "job": job.model_dump(mode="json"), **circumstances}
+    return {"format": Journal.VERSION, "job": job.model_dump(mode="json"), **circumstances}
 
 
 def session_title(job: VerifyJob) -> str:
     return f"{job.kind.capitalize()} of {job.radiator.name}, serial {job.radiator.serial}"
 
 
-class Journal:
-    """Every reading is on the disk before it is shown or used."""
+class Journal(journal.Journal):
+    KIND = "verify"
 
-    def __init__(self, book: LabBook, session: Session, job: VerifyJob, clock: Clock) -> None:
-        self._book, self._job, self._clock = book, job, clock
-        self.session = session
+    def __init__(self, book: LabBook, session: Session, job: VerifyJob) -> None:
+        self._job = job
         self.intended_table: CorrectionTable | None = None
         self._modes: dict[float, _Taken] = {}
-        for entry in book.entries(session.id):
-            self._apply(entry.kind, entry.data)
+        super().__init__(book, session)
+
+    def first_instrument(self) -> Identity:
+        return Identity.parse(self.session.plan["instrument"])
 
     @property
     def table(self) -> CorrectionTable:
@@ -114,10 +112,9 @@ class Journal:
         }
 
     def _add(self, kind: str, **data: object) -> None:
-        entry = self._book.add(self.session.id, kind, data, at=self._clock.now())
-        self._apply(entry.kind, entry.data)
+        self.add(kind, data)
 
-    def _apply(self, kind: str, data: dict[str, Any]) -> None:
+    def apply(self, kind: str, data: dict[str, Any]) -> None:
         if kind == "corrections":
             self.intended_table = _table(data["table"])
         elif kind == "mode-begun":
@@ -134,17 +131,21 @@ class Journal:
             self._modes[data["setpoint_c"]].pairs[_sight(data)].append(pair)
 
 
-def interrupted_session(book: LabBook, job: VerifyJob, *, simulated: bool) -> Session | None:
+def interrupted_session(
+    book: LabBook, job: VerifyJob, *, simulated: bool, number: int | None = None
+) -> Session | None:
     """This radiator's latest unfinished live session, passing over a false start that finished no log."""
     own = (
         session
-        for session in reversed(book.sessions(SESSION_KIND))
+        for session in reversed(book.sessions(Journal.KIND))
         if session.title == session_title(job) and session.plan.get("live")
         if (session.target is not None) == simulated
     )
+    if number is not None:
+        return next((session for session in own if session.id == number and not session.finished), None)
     unfinished = list(takewhile(lambda session: not session.finished, own))
-    if newer := [session.id for session in unfinished if session.plan["format"] > FORMAT]:
-        raise InputError(f"Session {newer[0]} was begun by a newer emisso. Upgrade to resume it.")
+    for session in unfinished:
+        Journal.require_known(book, session)
     return max(unfinished, key=lambda session: bool(book.entries(session.id, "log-ended")), default=None)
 
 

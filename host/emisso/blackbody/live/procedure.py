@@ -1,16 +1,15 @@
 """The steps at the bench: cool down, approach, log, compare."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from emisso.blackbody.comparison import Pair, Sight
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.live.journal import Journal
-from emisso.blackbody.live.radiator import Radiator
-from emisso.blackbody.live.schedule import INTERVAL_S, Progress, Step, cooling_left_s, sights_at
+from emisso.blackbody.live.schedule import INTERVAL_S, Step, cooling_left_s, remaining_steps, sights_at
 from emisso.blackbody.live.standard import Standard
 from emisso.blackbody.stability import DRIFT_S, SLOWEST_S, drifts, stability, starts_min
 from emisso.errors import InputError, InstrumentError
-from emisso.instrument import Clock
+from emisso.live import Bench, Progress, Prompt
 
 _LONGEST_WAIT_S = 24 * 3600
 _BOOT_S = 2  # a board that has just started has no reading yet
@@ -22,27 +21,20 @@ _MOST_MATCHES = 30
 _MATCHING_WAIT_S = 120
 
 
-class Procedure:
-    """Carries out `steps`. Its caller sees to it that the heater ends up off."""
+class Steps:
+    """Carries out what the journal does not have yet."""
 
     def __init__(
-        self,
-        job: VerifyJob,
-        steps: Sequence[Step],
-        radiator: Radiator,
-        standard_for: Callable[[Mode], Standard],
-        journal: Journal,
-        clock: Clock,
-        progress: Callable[[Progress], None],
+        self, job: VerifyJob, bench: Bench, standard_for: Callable[[Mode], Standard], journal: Journal
     ) -> None:
-        self._job, self._steps, self._radiator, self._standard_for = job, steps, radiator, standard_for
-        self._journal, self._clock, self._progress = journal, clock, progress
+        self._job, self._bench, self._standard_for, self._journal = job, bench, standard_for, journal
+        self._steps = remaining_steps(job, journal)
         self._index = 0
         self._settled_at: Mode | None = None
         self._setpoint_c = 0.0
 
     def run(self) -> None:
-        self._clock.sleep(_BOOT_S)
+        self._bench.sleep(_BOOT_S)
         for index, step in enumerate(self._steps):
             self._index = index
             if step.needs_log:
@@ -63,19 +55,18 @@ class Procedure:
             self._return_to(step.origin, step.planned_s)
         self._journal.begin_mode(mode)
         self._hold(mode.setpoint_c)
-        self._log(step, self._clock.now())
+        self._log(step, self._bench.now())
         self._journal.end_log(mode)
 
     def _cool_down(self, step: Step) -> None:
-        self._radiator.off()
+        self._bench.off()
         goal_k, rest = self._job.live.cold_within_k, round(_AT_REST_S / INTERVAL_S)
         excesses_k: list[float] = []
         while len(excesses_k) * INTERVAL_S < _LONGEST_WAIT_S:
-            reading_c = self._radiator.reading_c(heating=False)
+            reading_c = self._bench.read_c()
             if reading_c is None:
-                self._standard_for(step.mode).instruct(
-                    "The radiator is below its thermometer's range. Wait until it is at room temperature."
-                )
+                cold = "The radiator is below its thermometer's range. Wait until it is at room temperature."
+                self._bench.ask(Prompt(cold))
                 self._journal.note(f"The operator found it cold before {step.mode.setpoint_c:g} °C.")
                 return
             excesses_k.append(abs(reading_c - self._job.room.temperature_c))
@@ -87,7 +78,7 @@ class Procedure:
                 return
             left_s = cooling_left_s(excesses_k, goal_k)
             self._show("Cool-down to the room", reading_c, step.planned_s + (left_s or 0), left_s is None)
-            self._clock.sleep(INTERVAL_S)
+            self._bench.sleep(INTERVAL_S)
         raise InstrumentError(
             f"After 24 h switched off, the radiator still reads {reading_c:.1f} °C (OIML 6.5.9). "
             "Check its thermometer, and room.temperature_c in the job."
@@ -96,16 +87,16 @@ class Procedure:
     def _return_to(self, mode: Mode, later_s: float) -> None:
         """Settle at a mode whose log exists already, as after an interruption."""
         self._hold(mode.setpoint_c)
-        began = self._clock.now()
+        began = self._bench.now()
         settled = began + 60 * self._job.limits_at(mode).time_min
-        while (now := self._clock.now()) - began < _LONGEST_WAIT_S:
-            reading_c = self._radiator.reading_c(heating=True)
+        while (now := self._bench.now()) - began < _LONGEST_WAIT_S:
+            reading_c = self._bench.read_c()
             if reading_c is None or abs(reading_c - mode.setpoint_c) > _ARRIVED_K:
                 settled = max(settled, now + DRIFT_S)
             elif now >= settled:
                 return
             self._show(f"Return to {mode.setpoint_c:g} °C", reading_c, settled - now + later_s)
-            self._clock.sleep(INTERVAL_S)
+            self._bench.sleep(INTERVAL_S)
         raise InstrumentError(
             f"The radiator did not settle at {mode.setpoint_c:g} °C in 24 h. Check its heater."
         )
@@ -127,14 +118,14 @@ class Procedure:
         mode, standard = step.mode, self._standard_for(step.mode)
         judged_from_s = 60 * self._job.limits_at(mode).time_min
         while (due_s := rows * INTERVAL_S) < until_s:
-            self._clock.sleep(began + due_s - self._clock.now())
-            t_s = round(self._clock.now() - began, 1)
+            self._bench.sleep(began + due_s - self._bench.now())
+            t_s = round(self._bench.now() - began, 1)
             if t_s - due_s > SLOWEST_S - INTERVAL_S:
                 raise InstrumentError(
                     f"A reading came {t_s - due_s:.0f} s late, which leaves a gap in the log (OIML 6.5.3). "
                     "Check the cables, and keep the computer awake."
                 )
-            reading_c = self._radiator.reading_c(heating=True) if t_s < judged_from_s else self._reading_c()
+            reading_c = self._bench.read_c() if t_s < judged_from_s else self._reading_c()
             reference_c = standard.watch_c(mode.setpoint_c) if standard.watches_radiator else None
             self._journal.add_sample(mode, t_s, reading_c, reference_c)
             if standard.watches_radiator and reference_c is None and t_s >= judged_from_s:
@@ -153,7 +144,7 @@ class Procedure:
         standard.aim(sight)
         self._journal.begin_series(mode, sight)
         for number in range(1, count + 1):
-            self._clock.sleep(INTERVAL_S)
+            self._bench.sleep(INTERVAL_S)
             label = f"Pair {number} of {count}"
             if fixed_point_c is None:
                 standard_c = standard.read_c(label, mode.setpoint_c)
@@ -178,7 +169,7 @@ class Procedure:
                 )
             self._hold(round(self._setpoint_c + change_k, 2))
             for _ in range(round(_MATCHING_WAIT_S / INTERVAL_S)):
-                self._clock.sleep(INTERVAL_S)
+                self._bench.sleep(INTERVAL_S)
                 self._reading_c()
         raise InstrumentError(
             f"The signals at {mode.setpoint_c:g} °C were not equal after {_MOST_MATCHES} adjustments. "
@@ -186,13 +177,13 @@ class Procedure:
         )
 
     def _reading_c(self) -> float:
-        reading_c = self._radiator.reading_c(heating=True)
+        reading_c = self._bench.read_c()
         if reading_c is None:
             raise InstrumentError("The radiator's thermometer gives no reading. Check it and its leads.")
         return reading_c
 
     def _hold(self, setpoint_c: float) -> None:
-        self._radiator.hold(setpoint_c)
+        self._bench.hold(setpoint_c)
         self._setpoint_c = setpoint_c
 
     def _show(
@@ -201,4 +192,4 @@ class Procedure:
         later = self._steps[self._index + 1 :]
         left_s = max(step_left_s, 0) + sum(step.planned_s for step in later)
         cool_downs = cooling_unknown + sum(step.from_cold for step in later)
-        self._progress(Progress(stage, reading_c, self._index + 1, len(self._steps), left_s, cool_downs))
+        self._bench.emit(Progress(stage, reading_c, self._index + 1, len(self._steps), left_s, cool_downs))

@@ -16,18 +16,6 @@ _USUAL_BANDS = ("2-5", "8-14")  # the example in 6.7.12
 
 
 @dataclass(frozen=True)
-class Progress:
-    """`left_s` leaves out the `cool_downs` whose length cannot be told yet, and the operator's time."""
-
-    stage: str
-    reading_c: float | None
-    step: int
-    steps: int
-    left_s: float
-    cool_downs: int
-
-
-@dataclass(frozen=True)
 class Step:
     """What is still to do at one mode. A transition starts from `origin`."""
 

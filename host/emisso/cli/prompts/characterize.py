@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from emisso.characterize import Assistant, Setting
 from emisso.cli.common import say
-from emisso.cli.live import Bench
 from emisso.errors import InputError
+from emisso.live import Bench
 from emisso.reports import terminal
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _LANDING_S = 0.5
 @contextlib.contextmanager
 def assistant_for(bench: Bench, settings: Sequence[Setting]) -> Iterator[Assistant]:
     """Progress and prompts go to standard error."""
-    assistant = _StandIn(bench.rig, settings) if bench.rig else _Person()
+    assistant = _StandIn(rig, settings) if (rig := getattr(bench.console, "rig", None)) else _Person()
     try:
         yield assistant
     finally:

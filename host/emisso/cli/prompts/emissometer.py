@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from emisso.cli.common import say
-from emisso.cli.live import Bench
 from emisso.emissometer import Operator, Reading, Request, Setup, Step
 from emisso.errors import InputError
+from emisso.live import Bench
 from emisso.reports import terminal
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _REDRAW_S = 0.1
 @contextlib.contextmanager
 def operator_for(bench: Bench, setup: Setup) -> Iterator[Operator]:
     """Progress and prompts go to standard error."""
-    operator = _StandIn(bench.rig, setup) if bench.rig else _Person()
+    operator = _StandIn(rig, setup) if (rig := getattr(bench.console, "rig", None)) else _Person()
     try:
         yield operator
     finally:

@@ -2,12 +2,11 @@
 
 import dataclasses
 import datetime
-import json
 from collections.abc import Callable
 from functools import cache, partial
 
-from emisso.blackbody import Verification
-from emisso.blackbody.live.journal import SESSION_KIND, session_plan, session_title
+from emisso.blackbody import Verification, VerifyJob
+from emisso.blackbody.live.journal import Journal, session_plan, session_title
 from emisso.labbook import LabBook
 from emisso.reports.blackbody import certificate, protocol, wording
 from emisso.reports.blackbody.data import csv_files, verification_json
@@ -16,11 +15,13 @@ from emisso.reports.blackbody.paper import DCC_NAME, Paper
 from emisso.reports.blackbody.summary import summary
 from emisso.reports.document import Figure, slug
 from emisso.reports.plots import figure_png
+from emisso.reports.records import file_report
 from emisso.reports.report import Report
-from emisso.reports.terminal import as_text
 
 STEM = "verify"
-VERDICT_FILES = ("certificate.pdf", DCC_NAME, "notice.pdf")
+VERDICT_FILES = ("certificate.pdf", DCC_NAME, "notice.pdf")  # an old certificate beside a new notice misleads
+FILES = ("verify.json", "verify.csv", "protocol.pdf", *VERDICT_FILES)
+LIVE_FILES = (*FILES, "verify-*.png", "verify-budget*.csv", "verify-log-*.csv", "verify-comparison-*.csv")
 
 
 def verification_report(result: Verification) -> Report:
@@ -54,30 +55,38 @@ def verification_report(result: Verification) -> Report:
     # The protocol holds the figures; left here, each would be drawn a second time.
     document = dataclasses.replace(document, blocks=[b for b in document.blocks if not isinstance(b, Figure)])
     files |= csv_files(result)
-    return Report(STEM, document, verification_json(result), files, favourable=result.fit, pdf=False)
+    return Report(
+        STEM,
+        document,
+        verification_json(result),
+        files,
+        favourable=result.fit,
+        pdf=False,
+        replaces=VERDICT_FILES,
+    )
 
 
 def file_in_book(result: Verification, report: Report, book: LabBook) -> int:
     """Store the report's files, which ends a live session. Returns the session's number."""
-    documents = report.rendered | {"report.txt": as_text(report.document).encode()}
+    _ = report.rendered  # a report that cannot be made begins no session
     if result.run:
         session = result.run.session
     else:
         plan = session_plan(result.job, live=False)
-        session = book.begin(SESSION_KIND, session_title(result.job), plan, target=result.target).id
-    book.finish(session, json.loads(report.json()), documents)
+        session = book.begin(Journal.KIND, session_title(result.job), plan, target=result.target).id
+    file_report(book, session, report)
     return session
 
 
-def sessions_with_its_number(result: Verification, book: LabBook) -> list[int]:
-    """Earlier sessions whose documents were issued, not as drafts or simulations, under this number."""
-    number = result.job.certificate.number
+def number_warnings(job: VerifyJob, book: LabBook) -> list[str]:
+    """Of an earlier session whose documents were issued, not as drafts or simulations, under this number."""
+    number = job.certificate.number
     return [
-        session.id
-        for session in book.sessions(SESSION_KIND)
+        f"Session {session.id} has documents of the same number already."
+        for session in book.sessions(Journal.KIND)
         if session.result and session.result.get("number") == number
         if not session.result.get("draft") and session.target is None
-    ]
+    ][-1:]
 
 
 def _picture_name(figure: Figure) -> str:

@@ -1,0 +1,5 @@
+"""The plain lines that flashing sends, since a board may then be in any state."""
+
+IDENTIFY = "*IDN?"
+ENTER_REPL = "SYST:REPL"
+TRIP_CAUSE = "SOUR{loop}:PROT:CAUS?"

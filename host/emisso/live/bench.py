@@ -1,0 +1,206 @@
+"""The clock, the source, the thermometers and the operator, as a procedure uses them."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Self
+
+from emisso.errors import InputError, InstrumentError
+from emisso.instrument import Clock, Controller, WallClock
+from emisso.instrument.bus import Device, Instrument, find_driver
+from emisso.instrument.controller import LoopSource
+from emisso.instrument.devices import Source, Thermometer
+from emisso.instrument.loop import HOST_SILENCE_S, UNATTENDED_S, off_at_exit
+from emisso.live.console import Answer, Console, Event, Notice, Number, Progress, Prompt, Taken
+from emisso.live.desktop import awake
+
+_log = logging.getLogger(__name__)
+
+POLL_S = 0.1
+"""How often an open prompt is looked at."""
+_POLLS_A_LOOK = 10  # at the source, meanwhile
+_SAME_SETPOINT_K = 0.001
+_TIMEOUT_S, _RIG_TIMEOUT_S = 0.5, 2.0  # a busy computer may hold the rig up, which is no fault of the line
+
+
+class Bench:
+    """Use it in a `with`, which closes the ports that it has opened. `open_bench` makes one.
+
+    `port` may be a controller that is open already. `target` is the rig's if anything here is simulated.
+    """
+
+    def __init__(
+        self,
+        console: Console,
+        port: str | Controller,
+        clock: Clock | None = None,
+        *,
+        target: str | None = None,
+        shared_as: str | None = None,
+    ) -> None:
+        self.console, self.clock, self.target = console, clock or WallClock(), target
+        self.port = port if isinstance(port, str) else port.port
+        self._controller = None if isinstance(port, str) else port
+        self.printable: Callable[[str], str] = str  # makes the operator's words fit for the report
+        self._shared_as = shared_as
+        self._opened = contextlib.ExitStack()
+        self._source: Source | None = None
+        self._held_c: float | None = None
+        self._asked_at: float | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._opened.close()
+
+    def controller(self) -> Controller:
+        """Our own controller on the bench's port."""
+        if self._controller is None:
+            timeout_s = _TIMEOUT_S if isinstance(self.clock, WallClock) else _RIG_TIMEOUT_S
+            connected = Controller(self.port, timeout_s=timeout_s, shared_as=self._shared_as)
+            self._controller = self._opened.enter_context(connected)
+            for warning in connected.warnings:
+                self.emit(Notice(warning, "warning"))
+        self.target = self.target or self._controller.target
+        return self._controller
+
+    def open_source(
+        self, loop: str, driver: str = "emisso", baud: int | None = None, options: Mapping[str, Any] = {}
+    ) -> Source:
+        """The source on the bench's port. `loop` is its kind, should the controller be ours.
+
+        With the driver "auto", the instrument is asked who made it.
+        """
+        if driver == "auto":
+            driver = "emisso" if self._shared_as else find_driver(self.port, baud or 9600)
+        if driver == "emisso":
+            return LoopSource(self.controller(), loop)
+        source = self._open(Device(driver, self.port, baud, options))
+        if not source.is_source:
+            raise InputError(f"The driver {driver} only reads a temperature. Choose one for a source.")
+        return source
+
+    def open_thermometer(self, device: Device) -> Thermometer:
+        return self._open(device)
+
+    @contextlib.contextmanager
+    def running(self, source: Source, purpose: str) -> Iterator[None]:
+        """The block in which `source` may be heated. However it ends, the source is switched off.
+
+        Meanwhile other commands cannot change the source, and the computer stays awake.
+        """
+        if self._source is not None:  # a procedure within another
+            yield
+            return
+        with source.reserved(purpose), self.awake(), off_at_exit(source.off):
+            self._source, self._held_c, self._asked_at = source, None, None
+            try:
+                if not source.off_after_silence(HOST_SILENCE_S):
+                    self.emit(Notice("This source stays hot if the computer or its cable fails.", "warning"))
+                yield
+            finally:
+                self._source = None
+
+    def awake(self) -> contextlib.AbstractContextManager[None]:
+        """A block in which the computer does not go to sleep, if time is real."""
+        return awake() if isinstance(self.clock, WallClock) else contextlib.nullcontext()
+
+    @property
+    def source(self) -> Source:
+        assert self._source is not None, "only within Bench.running"
+        return self._source
+
+    def hold(self, setpoint_c: float) -> None:
+        _log.info("Holding %g °C", setpoint_c)
+        self.source.off_after_silence(HOST_SILENCE_S)  # going off has cleared it
+        self.source.hold(setpoint_c)
+        self._held_c = self.source.state().setpoint_c  # as the source has rounded it
+
+    def off(self) -> None:
+        _log.info("Switching off")
+        self.source.off()
+        self._held_c = None
+
+    def read_c(self) -> float | None:
+        """The source's own thermometer. A trip is raised, as is an output or setpoint that has changed."""
+        state = self.source.state()
+        if self._held_c is not None and not state.on:
+            raise InstrumentError(
+                "The source's output went off during the run: it lost power, it was switched off at its "
+                "panel, or it heard nothing from this computer for too long."
+            )
+        if self._held_c is not None and abs(state.setpoint_c - self._held_c) > _SAME_SETPOINT_K:
+            raise InstrumentError(
+                f"Something else has changed the source's setpoint from {self._held_c:g} to "
+                f"{state.setpoint_c:g} °C. Leave its panel alone, and close other programs that talk to it."
+            )
+        return state.reading_c
+
+    def now(self) -> float:
+        return self.clock.now()
+
+    def sleep(self, seconds: float) -> None:
+        """Raises KeyboardInterrupt, within a second or so, once the console wants to stop."""
+        while not self.console.should_stop():
+            if seconds < 1.5:
+                return self.clock.sleep(max(seconds, 0.0))
+            self.clock.sleep(1.0)
+            seconds -= 1.0
+        raise KeyboardInterrupt
+
+    def emit(self, event: Event) -> None:
+        if isinstance(event, Notice | Taken):
+            _log.info("%s", event.text)
+        elif not isinstance(event, Progress):
+            _log.debug("%s", event)
+        self.console.emit(event)
+
+    def ask(self, prompt: Prompt) -> Answer:
+        """Wait for the answer to a prompt, and watch the source meanwhile."""
+        self.open_prompt(prompt)
+        polls = 0
+        while (answer := self.poll()) is None or answer.action != "go":
+            self.require_attended()
+            self.sleep(POLL_S)
+            if (polls := polls + 1) % _POLLS_A_LOOK == 0:
+                self.read_c()
+        return answer
+
+    def ask_number(self, prompt: Number) -> float:
+        value = self.ask(prompt).value
+        assert value is not None
+        return value
+
+    def open_prompt(self, prompt: Prompt) -> None:
+        """For a procedure that has more to watch than `ask` does. It then calls `poll`."""
+        _log.debug("Asked: %s", prompt.text)
+        self._asked_at = self._asked_at or self.now()
+        self.console.ask(prompt)
+
+    def close_prompt(self, *, answered: bool) -> None:
+        """Withdraw the prompt; `answered` if the operator has acted in another way, as by a button."""
+        self._asked_at = None if answered else self._asked_at
+        self.console.ask(None)
+
+    def poll(self) -> Answer | None:
+        if (answer := self.console.poll()) is None:
+            return None
+        _log.debug("%s", answer)
+        self._asked_at = None
+        return Answer(answer.action, self.printable(answer.reason), answer.value) if answer.reason else answer
+
+    @property
+    def unattended(self) -> bool:
+        """Whether the operator has been awaited for so long that the heater should not stay on."""
+        heating = self._held_c is not None
+        return heating and self._asked_at is not None and self.now() - self._asked_at > UNATTENDED_S
+
+    def require_attended(self) -> None:
+        if self.unattended:
+            raise InputError("Nobody has answered the prompt for an hour, so the heater is off.")
+
+    def _open(self, device: Device) -> Instrument:
+        instrument = self._opened.enter_context(contextlib.closing(Instrument(device)))
+        self.target = self.target or instrument.identity.target
+        return instrument

@@ -1,0 +1,157 @@
+"""The person at the bench: what a procedure tells them, what it asks, and what they answer."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+# A typed temperature further than this from the expected one is more likely a slip than a reading.
+PLAUSIBLE_K = 5.0
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something to read, which stays on the screen."""
+
+    text: str
+    tone: Literal["plain", "strong", "note", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What is being waited for. Each replaces the last.
+
+    `step` of `steps` is 0 of 0 for a short wait. `left_s` is None if it cannot be told; it leaves out the
+    `cool_downs` whose length cannot be told yet, and the operator's time.
+    """
+
+    stage: str
+    reading_c: float | None
+    step: int = 0
+    steps: int = 0
+    left_s: float | None = None
+    cool_downs: int = 0
+    setpoint_c: float | None = None
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The surfaces that will be asked for. It comes before any heating."""
+
+    surfaces: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Countdown:
+    """The surface is due in that many seconds."""
+
+    seconds: int
+
+
+@dataclass(frozen=True)
+class Present:
+    """Now is the moment to present this surface."""
+
+    surface: str
+
+
+@dataclass(frozen=True)
+class Remove:
+    """The surface has been read, and must be taken away."""
+
+
+@dataclass(frozen=True)
+class Taken:
+    """A reading is safe in the lab book. `reading` is the method's own, and `value` what it works out to."""
+
+    text: str
+    rejected: bool = False
+    reading: Any = None
+    value: float | None = None
+
+
+Event = Notice | Progress | Needs | Countdown | Present | Remove | Taken
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """Something to do and confirm. Its subclasses also say it in a form that a program can follow."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Aim(Prompt):
+    """Aim the reference instrument. `sight` is its band in µm, angle in degrees and place, or None each."""
+
+    sight: tuple[str | None, float | None, str | None]
+
+
+@dataclass(frozen=True)
+class Ready(Prompt):
+    """The instrument waits for the surface of `step`, or with None for the word that ends the session.
+
+    The board's button answers it too. At this prompt and between two of them, one may retake and skip.
+    """
+
+    step: Any
+
+
+@dataclass(frozen=True)
+class Number(Prompt):
+    """A value in `unit`. One that is not `within` that much of `near` must be typed twice."""
+
+    unit: str
+    near: float
+    within: float = field(default=PLAUSIBLE_K, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Read(Number):
+    """What the reference instrument shows."""
+
+
+@dataclass(frozen=True)
+class Match(Number):
+    """How much warmer the source must be to give the signal of a fixed point; 0 when they are equal."""
+
+    fixed_point_c: float
+
+
+@dataclass(frozen=True)
+class Place(Number):
+    """Put `surface` before the detector, and give its actual setting. No value means `near`."""
+
+    surface: str
+    setting: Any = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """go: done, with the `value` if one was asked for. retake: reject the last reading. skip: this sample."""
+
+    action: Literal["go", "retake", "skip"]
+    reason: str = ""
+    value: float | None = None
+
+
+class Console:
+    """One front end's way to the operator, for every procedure. This one shows nothing and never answers.
+
+    No method waits, so that a procedure goes on watching its source while a prompt is open. A `tireless`
+    console reads every standard itself, as often as every 10 s: the job's ports then stay closed.
+    """
+
+    tireless = False
+
+    def emit(self, event: Event) -> None:
+        """Show what has happened."""
+
+    def ask(self, prompt: Prompt | None) -> None:
+        """Open a prompt in place of any other, or with None close it. What was typed before is no answer."""
+
+    def poll(self) -> Answer | None:
+        """The operator's word, if there is one. "go" comes only while a prompt is open, and closes it."""
+        return None
+
+    def should_stop(self) -> bool:
+        """Whether the operator wants the run to end, as by Ctrl-C."""
+        return False

@@ -1,0 +1,120 @@
+"""A live session in the lab book. All that a procedure knows is here, and is on the disk first."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+from emisso.errors import InputError
+from emisso.instrument import Clock, Identity, WallClock
+from emisso.labbook import Entry, LabBook, Session
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a session's report is to go."""
+
+    folder: Path
+    overwrite: bool = False
+
+
+class Journal:
+    """Each method subclasses this with the entries of its own, which it takes in through `apply`.
+
+    Opening a journal applies every stored entry, and adding one applies it in the same way, so a session that
+    was resumed is in the state of one that never stopped. Times are seconds since the session began.
+    """
+
+    KIND: ClassVar[str]
+    VERSION: ClassVar[int] = 1
+
+    def __init__(self, book: LabBook, session: Session) -> None:
+        self.require_known(book, session)
+        self.book, self.session = book, session
+        self.instrument = self.first_instrument()
+        self.instrument_changes: list[str] = []
+        self.destination: Destination | None = None
+        self.starts = 0
+        self.last_time_s = 0.0
+        for entry in book.entries(session.id):
+            self._take(entry)
+        self.use_clock(WallClock())
+
+    @classmethod
+    def require_known(cls, book: LabBook, session: Session) -> None:
+        if session.plan.get("version", session.plan.get("format", 1)) > cls.VERSION:
+            raise InputError(f"Session {session.id} of {book.path} is from a newer emisso. Upgrade emisso.")
+
+    @classmethod
+    def unfinished(cls, book: LabBook, number: int | None = None) -> list[Session]:
+        """Those of this kind, newest first, or the one of that number. Raises InputError if none is."""
+        found = [one for one in book.sessions(cls.KIND) if not one.finished and number in (None, one.id)]
+        if not found:
+            which = f"{cls.KIND} session" + (f" numbered {number}" if number is not None else "")
+            raise InputError(
+                f"{book.path} has no unfinished {which}. See `emisso records list`, or leave --resume out "
+                "to begin anew."
+            )
+        return found[::-1]
+
+    def first_instrument(self) -> Identity | None:
+        """The instrument that the plan names, if it does."""
+        return None
+
+    def apply(self, kind: str, data: dict[str, Any]) -> None:
+        """Take in an entry, new or stored."""
+
+    def flush(self) -> None:
+        """Store what has been gathered for a batch."""
+
+    def use_clock(self, clock: Clock) -> None:
+        # A session's time never runs backwards, even if the clock has been set back since it stopped.
+        self._clock, self._zero = clock, min(self.session.started, clock.now() - self.last_time_s)
+
+    def now_s(self) -> float:
+        return self._clock.now() - self._zero
+
+    def add(self, kind: str, data: Mapping[str, Any], time_s: float | None = None) -> None:
+        at = self.session.started + (self.now_s() if time_s is None else time_s)
+        self._take(self.book.add(self.session.id, kind, data, at=at))
+
+    def add_start(self, time_s: float, controller: Mapping[str, Any]) -> None:
+        """The instrument's identity and settings, each time that the session starts or is resumed."""
+        before, now = self.instrument, _identity(controller)
+        if before is not None and before != now:
+            if same_but_for_firmware(before, now):
+                change = f"the firmware was changed from {before.firmware} to {now.firmware}"
+            else:
+                change = f"the instrument was changed from {before.describe()} to {now.describe()}"
+            text = f"While the session was interrupted, {change}."
+            self.add("instrument-changed", {"text": text, "before": asdict(before)}, time_s)
+        self.add("start", controller, time_s)
+
+    def add_stop(self, time_s: float, reason: str) -> None:
+        self.flush()
+        self.add("stop", {"reason": reason}, time_s)
+
+    def send_report_to(self, destination: Destination) -> None:
+        """Remember it, for when the session is resumed."""
+        self.add("output", {"folder": str(destination.folder.absolute()), "overwrite": destination.overwrite})
+
+    def _take(self, entry: Entry) -> None:
+        self.last_time_s = max(self.last_time_s, entry.time - self.session.started)
+        match entry.kind:
+            case "start":
+                self.starts += 1
+                self.instrument = _identity(entry.data)
+            case "instrument-changed":
+                self.instrument_changes.append(entry.data["text"])
+            case "output":
+                self.destination = Destination(Path(entry.data["folder"]), entry.data["overwrite"])
+            case _:
+                self.apply(entry.kind, entry.data)
+
+
+def same_but_for_firmware(one: Identity, other: Identity) -> bool:
+    return replace(one, firmware="") == replace(other, firmware="")
+
+
+def _identity(data: Mapping[str, Any]) -> Identity:
+    return Identity(*(data.get(field.name, "") for field in fields(Identity)))

@@ -1,0 +1,131 @@
+"""The live procedures from start to filed report, as every front end calls them.
+
+Each function takes a bench from `emisso.live.open_bench` and an open lab book, and these keywords:
+
+- `resume`, `session`: go on with the latest interrupted session, or with the one of that number.
+- `out`, `overwrite`: the folder for the report. It is checked before the first reading, and remembered for a
+  resumed run; the caller saves the report there.
+
+The heater is off when it returns or raises. A stop raises InputError, InstrumentError or KeyboardInterrupt,
+and loses no reading.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
+
+from emisso.errors import EmissoError
+from emisso.files.output import check_folder
+from emisso.labbook import LabBook
+from emisso.live import Bench, Notice
+from emisso.live.journal import Destination
+from emisso.live.procedure import Procedure
+from emisso.reports.records import file_report
+from emisso.reports.report import Report
+
+if TYPE_CHECKING:
+    from emisso.blackbody.evaluation import JobSource
+
+__all__ = ["Issued", "run_verify"]
+
+R = TypeVar("R")
+
+
+class RunOptions(TypedDict, total=False):
+    resume: bool
+    session: int | None
+    out: str | PathLike[str] | None
+    overwrite: bool
+
+
+@dataclass(frozen=True)
+class Issued:
+    """A report that is in the lab book as `session`, and the folder that was asked for it, if any."""
+
+    report: Report
+    session: int
+    out: Path | None
+    overwrite: bool
+
+
+def run_verify(
+    job: JobSource,
+    bench: Bench,
+    book: LabBook,
+    *,
+    write_corrections: bool = False,
+    monte_carlo: bool = False,
+    **options: Unpack[RunOptions],
+) -> Issued:
+    """Verify or calibrate a radiator, measuring what the job has no files for."""
+    from emisso.blackbody.drafts import missing_keys
+    from emisso.blackbody.evaluation import open_job
+    from emisso.blackbody.live.session import Verifying, checked_for_today
+    from emisso.reports.blackbody.paper import try_printing
+    from emisso.reports.blackbody.report import LIVE_FILES, number_warnings, verification_report
+
+    job, name = open_job(job)
+    job = checked_for_today(job, name)
+    try_printing(job)
+    if missing := missing_keys(job):
+        bench.emit(Notice(f"The documents will be drafts, as the job lacks {', '.join(missing)}.", "warning"))
+    for warning in number_warnings(job, book):
+        bench.emit(Notice(warning, "warning"))
+    verifying = Verifying(
+        bench, book, job, name, write_corrections=write_corrections, monte_carlo=monte_carlo
+    )
+    return _run(verifying, verification_report, LIVE_FILES, job.model_dump(), **options)
+
+
+def _run(
+    procedure: Procedure[Any, R],
+    make_report: Callable[[R], Report],
+    files: Sequence[str],
+    words: object,
+    resume: bool = False,
+    session: int | None = None,
+    out: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Issued:
+    """`files` are the report's names, with * for what varies. `words` holds the user's text that it shows."""
+    from emisso.reports.pdf import require_glyphs, with_glyphs
+
+    bench, stored = procedure.bench, None
+    if resume or session is not None:
+        stored = procedure.resume(session).destination
+    destination = None if out is None else Destination(Path(out), overwrite)
+    if stored and not destination:
+        destination = Destination(stored.folder, stored.overwrite or overwrite)
+        bench.emit(Notice(f"The report will go to {stored.folder}, as was asked at first.", "note"))
+    if destination:
+        check_folder(destination.folder, files, overwrite=destination.overwrite)
+    require_glyphs([words, procedure.source.identity.describe()])
+    bench.printable = with_glyphs
+
+    def kept() -> str:
+        if procedure.journal is None:
+            return ""
+        again = f"the same `{procedure.COMMAND}` command and --resume"
+        return f"Every reading so far is in the lab book, as session {number()}. Go on with {again}."
+
+    def number() -> int:
+        assert procedure.journal is not None
+        return int(procedure.journal.session.id)
+
+    try:
+        report = make_report(procedure.run(destination))
+        file_report(procedure.book, number(), report)
+    except EmissoError as error:
+        error.args = (f"{error}\n{kept()}".strip(),)
+        raise
+    except KeyboardInterrupt:
+        bench.emit(Notice(f"\nStopped, with the heater off. {kept()}", "strong"))
+        raise
+    bench.emit(Notice(f"The report is in the lab book {procedure.book.path}, as session {number()}.", "note"))
+    if destination is None:
+        return Issued(report, number(), None, False)
+    return Issued(report, number(), destination.folder, destination.overwrite)
