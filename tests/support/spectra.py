@@ -20,10 +20,9 @@ def paint(wavelength_um):
 
 
 def signal(celsius, emissivity=None, wavelength_um=WAVELENGTHS, room_c=25.0, room=1.0, blackbody=0.99):
-    """Of a sample that also reflects the room or, without an emissivity, of the blackbody."""
-    radiance = (blackbody if emissivity is None else emissivity) * planck(wavelength_um, celsius)
-    if emissivity is not None:
-        radiance = radiance + (1 - emissivity) * room * planck(wavelength_um, room_c)
+    """Of a sample or, without an emissivity, of the blackbody. Both also reflect the room."""
+    own = blackbody if emissivity is None else emissivity
+    radiance = own * planck(wavelength_um, celsius) + (1 - own) * room * planck(wavelength_um, room_c)
     return 1e-3 * wavelength_um**2 * (radiance - 0.3 * planck(wavelength_um, 30.0))
 
 

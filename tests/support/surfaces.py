@@ -24,10 +24,11 @@ class Surface:
     normal: np.ndarray
     hemispherical: np.ndarray
 
-    def totals(self, celsius, from_um=0, to_um=np.inf):
-        weights = planck(WAVELENGTHS, celsius) * WAVELENGTHS
-        weights *= (from_um <= WAVELENGTHS) & (to_um >= WAVELENGTHS)
-        return tuple(np.average(each, weights=weights) for each in (self.normal, self.hemispherical))
+    def totals(self, celsius, from_um=2, to_um=100):
+        edges = np.geomspace(from_um, to_um, 1001)
+        fine = np.sqrt(edges[1:] * edges[:-1])
+        weights, both = planck(fine, celsius) * fine, (self.normal, self.hemispherical)
+        return tuple(np.average(np.interp(fine, WAVELENGTHS, each), weights=weights) for each in both)
 
 
 def drude(plasma_per_cm, damping_per_cm, background=1.0):

@@ -18,7 +18,7 @@ _FILE, _UNCERTAINTY, _PREDICTION, _LIMITS = "The file", "Uncertainty", "Hemisphe
 Side = StrEnum("Side", ["front", "back"])
 XUnit = StrEnum("XUnit", ["cm-1", "um", "nm"])
 Measured = StrEnum("Measured", ["emissivity", "reflectance"])
-Conversion = StrEnum("Conversion", ["en12898", "metal", "dielectric", "none"])
+Conversion = StrEnum("Conversion", ["auto", "en12898", "metal", "coated-metal", "dielectric", "none"])
 Judged = StrEnum("Judged", ["normal", "hemispherical"])
 
 
@@ -58,8 +58,13 @@ def total(
     band: Annotated[list[str] | None, _option("A further band in µm; repeatable.", metavar="8-14")] = None,
     fill: Annotated[str, _option("Beyond the data: edge, none, or an emissivity.")] = "edge",
     conversion: Annotated[
-        Conversion, _option("To hemispherical: en12898, metal, dielectric or none.", metavar="NAME")
-    ] = Conversion.en12898,
+        Conversion,
+        _option(
+            "To hemispherical: auto (Fresnel, if the file has n and k), metal, coated-metal, dielectric, "
+            "en12898 or none.",
+            metavar="NAME",
+        ),
+    ] = Conversion.auto,
     side: Annotated[Side | None, _option("Of a glazing.", _FILE)] = None,
     block: Annotated[str | None, _option("The block or column, by name or number.", _FILE)] = None,
     x_unit: Annotated[XUnit | None, _option("Where the file states none.", _FILE)] = None,
@@ -72,7 +77,7 @@ def total(
     u: Annotated[float | None, _option("Standard uncertainty of ε, shared.", _UNCERTAINTY, "--u")] = None,
     u_noise: Annotated[float | None, _option("The same, independent at each point.", _UNCERTAINTY)] = None,
     u_fill: Annotated[float | None, _option("That of what is filled in.", _UNCERTAINTY)] = None,
-    u_conversion: Annotated[float | None, _option("That of the conversion.", _UNCERTAINTY)] = None,
+    u_conversion: Annotated[float | None, _option("Replaces that of the conversion.", _UNCERTAINTY)] = None,
     predict: Annotated[
         bool, _option("Predict its reading on this sample.", _PREDICTION, "--predict")
     ] = False,

@@ -33,6 +33,9 @@ _AT_NORMAL = (0.0, 0.01, 0.03, 0.1, 0.2, 0.5, 0.8, 1.0)
 _SPREAD_BARE = (0.0001, 0.0004, 0.0010, 0.0026, 0.006, 0.015, 0.019, 0.020)
 _SPREAD_COATED = (0.0020, 0.0025, 0.0030, 0.0060, 0.010, 0.018, 0.019, 0.020)
 _SPREAD_UNKNOWN = (0.0020, 0.0028, 0.0035, 0.0090, 0.014, 0.018, 0.019, 0.020)
+# In a narrow band one resonance can dominate, whose dependence on the angle a total averages out. This adds
+# a share of εn to a bare conductor's spread, more to a film's, and at most an emissivity to a dielectric's.
+_BARE_BAND, _FILM_BAND, _BULK_BAND = 0.02, 0.3, 0.04
 # A surface that looks diffuse keeps about this much of a smooth one's dependence on the angle.
 _DIRECTIONAL_SHARE = 0.2
 
@@ -65,15 +68,20 @@ def hemispherical_emissivity(normal: Numeric, conversion: Conversion = "en12898"
     return ratio * normal
 
 
-def conversion_uncertainty(normal: float, conversion: Conversion) -> float:
+def conversion_uncertainty(normal: float, conversion: Conversion, band_share: float = 1.0) -> float:
     """The standard uncertainty, in emissivity, that `hemispherical_emissivity` adds. It is never zero.
 
     Surfaces with one normal emissivity differ in their hemispherical one. To that spread is added, as a
-    rectangular bound, what a polynomial departs from the one that suits this emissivity.
+    rectangular bound, what a polynomial departs from the one that suits this emissivity. For the value
+    of one band, `band_share` is the band's share of all the radiation; the less it is, the more is added.
     """
     departure = hemispherical_emissivity(normal, conversion) - hemispherical_emissivity(normal, "auto")
     spreads = {"auto": _SPREAD_UNKNOWN, "coated-metal": _SPREAD_COATED}
     spread = float(np.interp(normal, _AT_NORMAL, spreads.get(conversion, _SPREAD_BARE)))
+    resonance = (
+        _BARE_BAND * normal if conversion in ("metal", "en12898") else min(_FILM_BAND * normal, _BULK_BAND)
+    )
+    spread = float(np.hypot(spread, (1 - band_share) * resonance))
     if conversion == "coated-metal":
         return spread
     if conversion == "none":

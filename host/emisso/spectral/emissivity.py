@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from emisso.errors import InputError
 from emisso.files.spectra import Spectrum, XUnit, choose_block, read_spectra
+from emisso.radiometry import fresnel_hemispherical
 from emisso.uncertainty import Array, Correlation, Input, Part
 
 Mask = NDArray[np.bool_]
@@ -19,14 +20,21 @@ Measured = Literal["emissivity", "reflectance"]
 
 # Columns that `emisso spectral` writes beside the emissivity, and that are read back from any file.
 U_COLUMN, U_INDEPENDENT_COLUMN, LOST_COLUMN = "u", "u_independent", "lost_in_noise"
+SIGN_COLUMN = "sign_in_doubt"
 
 _LIKE_AN_UNCERTAINTY = re.compile(r"(?i)u(?![a-z])|unc|std|sigma|err|±")
 _LARGEST_FRACTION = 1.25
+_ALREADY_HEMISPHERICAL = re.compile(r"(?i)^(?!.*(normal|direct)).*hemisph")
+# ε may leave 0 to 1 by U and this much, and at this share of the points by more, as noise makes it do.
+_BEYOND_LIMITS, _STRAY_SHARE = 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class EmissivitySpectrum:
-    """`model(**inputs)` gives `value` at each wavelength, so a total can keep the errors' correlation."""
+    """`model(**inputs)` gives `value` at each wavelength, so a total can keep the errors' correlation.
+
+    `hemispherical` is the hemispherical emissivity at each wavelength, where optical constants give it.
+    """
 
     name: str
     wavelength_um: Array
@@ -37,6 +45,21 @@ class EmissivitySpectrum:
     correlations: Sequence[Correlation] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    hemispherical: Array | None = None
+
+
+def impossible(value: Array, u: Array | float) -> Mask:
+    """Where ε lies outside 0 to 1 by more than its uncertainty explains."""
+    return np.asarray(np.abs(value - 0.5) > 0.5 + 2 * u + _BEYOND_LIMITS)
+
+
+def unphysical(value: Array, u: Array | float) -> str:
+    """A warning if more than a few stray points are `impossible`; else nothing."""
+    share = impossible(value, u).mean()
+    return (
+        f"At {100 * share:.0f} % of the wavelengths ε lies outside 0 to 1 by more than its uncertainty. "
+        "It is not clipped."
+    ) * bool(share > _STRAY_SHARE)
 
 
 def emissivity_spectrum(
@@ -96,6 +119,16 @@ def read_emissivity(
         values = 1 - values - _transmitted(chosen, spectra, grid, scale, notes, warnings)
     elif (lost := column(LOST_COLUMN)) is not None:
         values[lost > 0] = np.nan
+    if (doubted := column(SIGN_COLUMN)) is not None and doubted.any():
+        warnings.append(
+            f"{path}: the sign of a signal was in doubt at {100 * np.mean(doubted > 0):.0f} % of the "
+            "wavelengths, so ε may be wrong by more than U. State it in the job of `emisso spectral`."
+        )
+    if not is_reflectance and _ALREADY_HEMISPHERICAL.match(chosen.y_label):
+        warnings.append(
+            f'{path} calls its values "{chosen.y_label}", but they are taken as normal. If they are '
+            "hemispherical already, use --conversion none --u-conversion 0, and quote only that total."
+        )
     if "front" in others and not (block or side):
         warnings.append(f"{path} has two sides, and the front one is used. Choose with --side front or back.")
     shared, noise = _split(
@@ -117,7 +150,15 @@ def read_emissivity(
         u_noise=noise if u_noise is None else u_noise,
         name=chosen.name,
     )
-    return replace(found, notes=tuple(notes), warnings=tuple(warnings))
+    parts = (part.u for part in found.inputs["spectrum"].parts.values() if part.u is not None)
+    combined = np.sqrt(sum((np.square(each) for each in parts), np.zeros(len(grid))))
+    if warning := unphysical(values[found.usable], combined[found.usable]):
+        warnings.append(f"{path}: {warning} Check the scale, and the reference that it was measured against.")
+    hemispherical = None
+    if chosen.optical_constants is not None and not is_reflectance:
+        um, n, k = chosen.optical_constants[:, np.argsort(chosen.optical_constants[0])]
+        hemispherical = np.interp(grid, um, fresnel_hemispherical(n, k)) * scale
+    return replace(found, notes=tuple(notes), warnings=tuple(warnings), hemispherical=hemispherical)
 
 
 def _kind(spectrum: Spectrum, stated: Measured | None) -> str:

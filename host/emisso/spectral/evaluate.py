@@ -11,14 +11,17 @@ from emisso.errors import InputError
 from emisso.files.quantities import monte_carlo_settings
 from emisso.radiometry import ZERO_CELSIUS_K
 from emisso.spectral.camera import CameraTemperature, camera_temperature
+from emisso.spectral.emissivity import Mask
 from emisso.spectral.job import BlackbodyLevel, Sample, SpectralJob, TotalSpec, load_jobs
 from emisso.spectral.job_parts import Parts
 from emisso.spectral.measurement import Measurement, Peak, SpectralEmissivity, spectral_emissivity
+from emisso.spectral.quality import Bands, within
 from emisso.spectral.signal_parts import signal_input
 from emisso.spectral.signals import Cache, Signals
 from emisso.spectral.temperature_parts import temperature_input
 from emisso.spectral.total import NotCovered, Total, band_name, total_emissivity
-from emisso.uncertainty import Budget, Correlation, Input, Limits, MonteCarloSettings, Part, Quantity
+from emisso.spectral.validity import assumptions, usable_bands
+from emisso.uncertainty import Array, Budget, Correlation, Input, Limits, MonteCarloSettings, Part, Quantity
 
 _USUAL_POINTS_UM = (3.0, 10.0, 20.0)
 
@@ -32,11 +35,13 @@ class Point:
     emissivity: Budget
     atmospheric: bool
     lost_in_noise: bool
+    sign_in_doubt: bool = False
+    usable: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The sample at one temperature."""
+    """The sample at one temperature. `usable_um` holds the bands in which its result may be quoted."""
 
     name: str
     job: SpectralJob
@@ -50,6 +55,13 @@ class Run:
     files: dict[str, str]
     resampled: tuple[str, ...]
     warnings: tuple[str, ...]
+    usable_um: Bands = ()
+    assumptions: tuple[str, ...] = ()
+
+    @property
+    def usable(self) -> Mask:
+        """The points that lie in `usable_um`."""
+        return within(self.result.wavelength_um, self.usable_um)
 
     @property
     def favourable(self) -> bool:
@@ -102,7 +114,15 @@ def _run(job: SpectralJob, cache: Cache, monte_carlo: MonteCarloSettings | None)
     celsius = Quantity(kelvin.value - ZERO_CELSIUS_K, kelvin.u, kelvin.k, kelvin.dof, "°C")
     warnings = [*signals.warnings, *_remarks(result, signals, celsius), *result.spectrum.warnings]
     limits = job.limits.to_limits() if job.limits else None
-    points = _points(job, result, monte_carlo, limits if job.limits_on == "points" else None, warnings)
+    usable = usable_bands(result, job.usable)
+    if not usable:
+        warnings.append(
+            "The result is usable at no wavelength. Mend what the other warnings name, or the largest source "
+            "in the budget; or say under [usable] how large a U still serves you."
+        )
+    points = _points(
+        job, result, usable, monte_carlo, limits if job.limits_on == "points" else None, warnings
+    )
     total, bands = _totals(job, result, celsius.value, monte_carlo, limits, warnings)
     return Run(
         name=job.name or f"{celsius.value:.{0 if abs(celsius.value) >= 200 else 1}f} °C",
@@ -117,6 +137,8 @@ def _run(job: SpectralJob, cache: Cache, monte_carlo: MonteCarloSettings | None)
         files=dict(measurement.names),
         resampled=tuple(dict.fromkeys(signals.resampled)),
         warnings=tuple(dict.fromkeys(warnings)),
+        usable_um=usable,
+        assumptions=assumptions(result, total),
     )
 
 
@@ -126,10 +148,15 @@ def _measurement(job: SpectralJob, signals: Signals, camera: CameraTemperature |
     sample_c = camera.kelvin - ZERO_CELSIUS_K if camera else sample.temperature_c or 0.0
     inputs: dict[str, Input] = {}
     names: dict[str, str] = {}
+    signs: dict[str, Array] = {}
 
-    def add_signal(key: str, body: Sample | BlackbodyLevel, found: Mapping[str, Part]) -> None:
+    def add_signal(
+        key: str, body: Sample | BlackbodyLevel, celsius: float, found: Mapping[str, Part]
+    ) -> None:
         source = f"{key.removeprefix('blackbody.')}_signal"
-        inputs[source] = signal_input(body.spectrum, body.u_signal_relative, key, signals, found)
+        inputs[source] = signal_input(body, celsius + ZERO_CELSIUS_K, key, signals, found)
+        if (sign := signals.sign(body)) is not None:
+            signs[source] = sign
         first, *others = signals.spectra(body.spectrum)
         names[source] = f"{first.name} and {len(others)} more" if others else first.name
 
@@ -137,9 +164,9 @@ def _measurement(job: SpectralJob, signals: Signals, camera: CameraTemperature |
         source = f"{key.removeprefix('blackbody.')}_temperature"
         inputs[source] = temperature_input(celsius + ZERO_CELSIUS_K, specs, key, signals, found)
 
-    add_signal("sample", sample, camera.signal_parts if camera else {})
-    add_signal("blackbody.low", low, {})
-    add_signal("blackbody.high", high, {})
+    add_signal("sample", sample, sample_c, camera.signal_parts if camera else {})
+    add_signal("blackbody.low", low, low.temperature_c, {})
+    add_signal("blackbody.high", high, high.temperature_c, {})
     add_temperature("sample", sample_c, sample.u_temperature_k, camera.temperature_parts if camera else {})
     add_temperature("blackbody.low", low.temperature_c, low.u_temperature_k, {})
     add_temperature("blackbody.high", high.temperature_c, high.u_temperature_k, {})
@@ -149,7 +176,12 @@ def _measurement(job: SpectralJob, signals: Signals, camera: CameraTemperature |
     peak = None
     if spec := sample.peak_emissivity:
         peak = Peak(Input(spec.value, parts={"": spec.u.to_part()}), spec.from_um, spec.to_um)
-    return Measurement(signals.grid, inputs, [Correlation(*given) for given in job.correlations], peak, names)
+    drift, nonlinearity = (
+        None if part.u is None else Input(0.0, parts={"": part})
+        for part in (job.u_instrument_drift_k.to_part(), job.u_nonlinearity.to_part())
+    )
+    correlations = [Correlation(*given) for given in job.correlations]
+    return Measurement(signals.grid, inputs, correlations, peak, names, signs, drift, nonlinearity)
 
 
 def _remarks(result: SpectralEmissivity, signals: Signals, celsius: Quantity) -> list[str]:
@@ -175,6 +207,7 @@ def _remarks(result: SpectralEmissivity, signals: Signals, celsius: Quantity) ->
 def _points(
     job: SpectralJob,
     result: SpectralEmissivity,
+    usable_um: Bands,
     monte_carlo: MonteCarloSettings | None,
     limits: Limits | None,
     warnings: list[str],
@@ -198,10 +231,14 @@ def _points(
         lost = bool(result.lost_in_noise[index])
         budget = result.at(index, monte_carlo=monte_carlo, limits=limits)
         remarks = [*(["The point is lost in noise; do not quote it."] if lost else []), *budget.warnings]
+        usable = bool(within(grid[index], usable_um))
+        if limits and not usable:
+            remarks.append("The point lies outside the usable range, so its verdict cannot be relied on.")
         warnings += [
             f"At {grid[index]:.4g} µm: {text}" for text in remarks if text not in result.spectrum.warnings
         ]
-        points.append(Point(float(um), float(grid[index]), budget, bool(result.atmospheric[index]), lost))
+        marks = (bool(result.atmospheric[index]), lost, bool(result.sign_in_doubt[index]), usable)
+        points.append(Point(float(um), float(grid[index]), budget, *marks))
     return tuple(points)
 
 

@@ -29,6 +29,9 @@ from emisso.spectral.job_parts import (
 
 MOST_MEASUREMENTS = 200
 
+_LARGEST_NONLINEARITY = 0.1  # no detector in use is as bad
+_SIGN_KEYS = {"sign", "negative_um"}
+
 
 def _fraction(value: float) -> float:
     if value > 1:
@@ -99,9 +102,22 @@ class PeakSpec(Range):
     u: UncertaintySpec = UncertaintySpec()
 
 
-class Sample(JobModel):
-    name: str = ""
+class Source(JobModel):
+    """What the spectrometer views. Its signal is negative where it radiates less than the instrument."""
+
     spectrum: Spectra
+    sign: Literal["positive", "negative"] | None = None
+    negative_um: Annotated[list[Band], Field(min_length=1, max_length=50)] | None = None
+
+    @model_validator(mode="after")
+    def _check_sign(self) -> Self:
+        if self.sign and self.negative_um:
+            raise ValueError("has both sign and negative_um. Keep negative_um if the sign changes.")
+        return self
+
+
+class Sample(Source):
+    name: str = ""
     temperature_c: Celsius | None = None
     camera: Camera | None = None
     peak_emissivity: Annotated[PeakSpec, BeforeValidator(_table_or_number)] | None = None
@@ -118,8 +134,7 @@ class Sample(JobModel):
         return self
 
 
-class BlackbodyLevel(JobModel):
-    spectrum: Spectra
+class BlackbodyLevel(Source):
     temperature_c: Celsius
     u_temperature_k: BlackbodyTemperatureParts = BlackbodyTemperatureParts()
     u_signal_relative: SignalParts = SignalParts()
@@ -144,8 +159,16 @@ class TotalSpec(Range):
     bands_um: Annotated[list[Band], Field(max_length=50)] = Field(default_factory=list)
     fill: Literal["edge", "none"] | Annotated[float, Field(ge=0, le=1)] = "edge"
     u_fill: Annotated[float, Field(ge=0)] | None = None
-    conversion: Conversion = "en12898"
+    conversion: Conversion = "auto"
     u_conversion: Annotated[float, Field(ge=0)] | None = None
+
+
+class UsableSpec(JobModel):
+    """A point is usable while U stays under the larger of these: a share of ε, and an emissivity."""
+
+    # The paper finds 10 % at the end of its range. Of a foil's ε, that would leave nothing usable.
+    relative: Emissivity = 0.1
+    absolute: Annotated[float, Field(ge=0), AfterValidator(_fraction)] = 0.01
 
 
 class SpectralJob(Range):
@@ -159,6 +182,9 @@ class SpectralJob(Range):
     sample: Sample
     blackbody: Blackbody
     surroundings: Surroundings
+    u_instrument_drift_k: UncertaintySpec = UncertaintySpec()
+    u_nonlinearity: UncertaintySpec = UncertaintySpec()
+    usable: UsableSpec = UsableSpec()
     total: TotalSpec | None = None
     correlations: list[CorrelationSpec] = Field(default_factory=list)
     limits: LimitsSpec | None = None
@@ -166,6 +192,12 @@ class SpectralJob(Range):
     monte_carlo: MonteCarloSpec | bool = False
     table: TableOptions = TableOptions()
     series: None = None  # taken out before the check, and named here so that a misspelling finds it
+
+    @model_validator(mode="after")
+    def _check_nonlinearity(self) -> Self:
+        if (u := self.u_nonlinearity.to_part().u or 0) >= _LARGEST_NONLINEARITY:
+            raise ValueError(f"has u_nonlinearity = {u:g}, which looks like percent. Write {u / 100:g}.")
+        return self
 
 
 def load_jobs(path: str | PathLike[str]) -> list[SpectralJob]:
@@ -187,8 +219,9 @@ def load_jobs(path: str | PathLike[str]) -> list[SpectralJob]:
 
 
 def _laid_over(common: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables are merged key by key, but a file or the uncertainty of one part is replaced whole."""
-    merged = {**common, **entry}
+    """Tables are merged key by key, but a file, a sign or the uncertainty of one part is replaced whole."""
+    replaced = _SIGN_KEYS if entry.keys() & _SIGN_KEYS else ()
+    merged = {key: value for key, value in common.items() if key not in replaced} | dict(entry)
     for key, own in entry.items():
         shared = common.get(key)
         if not (isinstance(own, dict) and isinstance(shared, dict)) or key == "spectrum":

@@ -9,19 +9,26 @@ from typing import Any
 import numpy as np
 
 from emisso.errors import InputError
+from emisso.radiometry import spectral_radiance
 from emisso.spectral import quality
+from emisso.spectral.doubts import doubts
 from emisso.spectral.emissivity import EmissivitySpectrum, Mask
 from emisso.spectral.model import (
+    DRIFT,
+    NONLINEARITY,
     PEAK,
     SIGNALS,
     SOURCES,
     Anchor,
     at_point,
     leaving_radiance,
+    response_of,
     spectrum_model,
     surroundings_radiance,
     temperature_giving,
+    with_signs,
 )
+from emisso.spectral.signs import SignDoubt, keeps_signs, sign_doubts, split_signs
 from emisso.uncertainty import (
     Array,
     ArrayBudget,
@@ -52,6 +59,10 @@ class Measurement:
     """`inputs` has an entry for each of the nine `SOURCES`, with temperatures in K. Wavelengths ascend.
 
     With a `peak`, the value of the sample's temperature is ignored. `names` says where each signal is from.
+    `signs` states, for any of the three signals, +1 or −1 (one figure, or one at each wavelength): −1 where
+    the source radiates less than the instrument. `drift` is an input of value 0, whose uncertainty is the
+    standard deviation in K of the instrument's temperature between the three spectra. `nonlinearity`, also
+    of value 0, is the share of the stronger blackbody signal by which the detector departs from a line.
     """
 
     wavelength_um: Array
@@ -59,15 +70,32 @@ class Measurement:
     correlations: Sequence[Correlation] = ()
     peak: Peak | None = None
     names: Mapping[str, str] = field(default_factory=lambda: {name: name for name in SIGNALS})
+    signs: Mapping[str, float | Array] = field(default_factory=dict)
+    drift: Input | None = None
+    nonlinearity: Input | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SpectralEmissivity:
-    """`budget` has `value`, `u` and `U` at each wavelength; `spectrum` goes on to `total_emissivity`."""
+    """`budget` has `value`, `u` and `U` at each wavelength; `spectrum` goes on to `total_emissivity`.
+
+    `noise` is the standard deviation in ε that the spectra show, whether or not the budget holds it.
+    """
 
     spectrum: EmissivitySpectrum
     budget: ArrayBudget
     anchor: Anchor | None
+    noise: Array | float = 0.0
+    signs: Mapping[str, Array] = field(default_factory=dict)
+    sign_doubts: tuple[SignDoubt, ...] = ()
+
+    @property
+    def sign_in_doubt(self) -> Mask:
+        """Where a signal may have the other sign, and ε another value."""
+        doubted = np.zeros(len(self.wavelength_um), bool)
+        for doubt in self.sign_doubts:
+            doubted |= doubt.where
+        return doubted
 
     @property
     def wavelength_um(self) -> Array:
@@ -86,8 +114,9 @@ class SpectralEmissivity:
         """The share of `u` that comes from each point's own noise."""
         inputs, variance = self.spectrum.inputs, np.zeros(len(self.wavelength_um))
         if self.anchor:  # the peak's noise reaches every wavelength through the temperature
-            values = {name: given for name, given in inputs.items() if name != PEAK}
-            return spectral_emissivity(Measurement(self.wavelength_um, values)).u_independent
+            values = {name: given for name, given in inputs.items() if name in SOURCES}
+            fixed = Measurement(self.wavelength_um, values, signs=self.signs)
+            return spectral_emissivity(fixed).u_independent
         for source in SIGNALS:
             for name, part in inputs[source].all_parts.items():
                 variance += self.budget.contribution(source, name) ** 2 if part.independent else 0.0
@@ -100,7 +129,8 @@ class SpectralEmissivity:
             return propagate(lambda t: t, {"t": inputs["sample_temperature"]})
 
         def inferred(**x: Any) -> Any:
-            found = temperature_giving(x[PEAK], self.wavelength_um[anchor.index], at_point(x, 0))
+            signed = with_signs(at_point(x, 0), at_point(self.signs, anchor.index))
+            found = temperature_giving(x[PEAK], self.wavelength_um[anchor.index], signed)
             return found + x["sample_temperature"] - anchor.temperature_k
 
         return propagate(inferred, _points(inputs, [anchor.index]), correlations=self.spectrum.correlations)
@@ -117,31 +147,41 @@ class SpectralEmissivity:
         # Drawing only the points that matter spares the other thousands.
         kept = list(dict.fromkeys([index, self.anchor.index] if self.anchor else [index]))
         anchor = self.anchor and replace(self.anchor, index=len(kept) - 1)
-        model, inputs = spectrum_model(self.wavelength_um[kept], anchor), _points(self.spectrum.inputs, kept)
+        model = spectrum_model(self.wavelength_um[kept], anchor, at_point(self.signs, kept))
+        inputs = _points(self.spectrum.inputs, kept)
         few = propagate_array(model, inputs, correlations=self.spectrum.correlations)
         return few.at(0, monte_carlo=monte_carlo, limits=limits)
 
 
 def spectral_emissivity(measurement: Measurement) -> SpectralEmissivity:
-    """Evaluate the model and its uncertainty at every wavelength. Nothing is clipped."""
-    grid, inputs, name = (
-        measurement.wavelength_um,
-        dict(measurement.inputs),
-        measurement.names["sample_signal"],
-    )
-    if inputs.keys() != SOURCES.keys():
+    """Evaluate ε and its uncertainty at every wavelength. Nothing is clipped.
+
+    With V the signals, L Planck's radiance, s the sample, 1 and 2 the blackbody and 0 the surroundings
+    (Honnerová, Martan and Honner, equation 1, with what the blackbody reflects):
+
+        ε = [(Vs − V1)/(V2 − V1) · (B2 − B1) + B1 − ε0 L0] / (Ls − ε0 L0),   B = εB L + (1 − εB) ε0 L0
+
+    Read `spectrum.warnings`: they name a sign that is in doubt, and assumptions that the spectra contradict.
+    Raises InputError where the spectra fix no scale, show no contrast or give no possible emissivity.
+    """
+    grid, name = measurement.wavelength_um, measurement.names["sample_signal"]
+    if measurement.inputs.keys() != SOURCES.keys():
         raise InputError(f"A measurement needs exactly these inputs: {', '.join(SOURCES)}.")
-    x = {source: given.value for source, given in inputs.items()}
+    if not measurement.signs.keys() <= set(SIGNALS):
+        raise InputError(f"Only these have a sign: {', '.join(SIGNALS)}.")
+    inputs, signs = split_signs(measurement.inputs, measurement.signs)
+    x = with_signs({source: given.value for source, given in inputs.items()}, signs)
+    signed = {source: replace(given, value=x[source]) for source, given in inputs.items()}
     quality.check_blackbody(x, measurement.names)
     _keep_freed_memory()
     with np.errstate(all="ignore"):
-        usable = quality.calibrated(inputs)
+        usable = quality.calibrated(signed)
         if usable.sum() < 2:
             raise InputError(
                 "The difference between the two blackbody spectra is lost in noise at every wavelength. "
                 "Set their temperatures further apart, or average more scans."
             )
-        noise, background = quality.radiance_noise(grid, inputs, x)
+        noise, combined_noise = quality.radiance_noise(grid, signed, x)
         anchor = None
         if measurement.peak:
             anchor = _anchor(measurement.peak, grid, x, usable, noise)
@@ -149,7 +189,18 @@ def spectral_emissivity(measurement: Measurement) -> SpectralEmissivity:
             inputs["sample_temperature"] = replace(inputs["sample_temperature"], value=anchor.temperature_k)
             inputs[PEAK] = measurement.peak.emissivity
         usable &= quality.has_contrast(grid, inputs, x, noise)
-    model = spectrum_model(grid, anchor)
+        contrast = spectral_radiance(grid, x["sample_temperature"]) - surroundings_radiance(grid, x)
+        combined_noise /= np.abs(contrast)
+        if drift := measurement.drift:
+            air = quality.air_transmission(grid, response_of(grid, x))
+            parts = {
+                key: replace(part, u=None if part.u is None else part.u / air)
+                for key, part in drift.all_parts.items()
+            }
+            inputs[DRIFT] = Input(np.zeros(len(grid)), parts=parts, unit="K")
+    if measurement.nonlinearity:
+        inputs[NONLINEARITY] = measurement.nonlinearity
+    model = spectrum_model(grid, anchor, signs)
     budget = propagate_array(model, inputs, correlations=measurement.correlations)
     usable &= np.isfinite(budget.value) & np.isfinite(budget.u)
     if usable.sum() < 2:
@@ -157,11 +208,19 @@ def spectral_emissivity(measurement: Measurement) -> SpectralEmissivity:
             f"{name}: the sample's radiance cannot be told from that of its surroundings at any wavelength. "
             "Check both temperatures, or heat the sample further."
         )
-    warnings = (*budget.warnings, *quality.doubts(grid, x, budget.value, budget.u, background, usable))
+    scatter = quality.Scatter(budget.value, budget.u, combined_noise)
+    known = SIGNALS if keeps_signs(measurement.inputs, usable) else measurement.signs
+    with np.errstate(all="ignore"):
+        lost = sign_doubts(grid, x, scatter, usable, known, inferred=anchor is not None)
+        of_signs = [doubt.warning for doubt in lost]
+        try:
+            warnings = (*of_signs, *budget.warnings, *doubts(grid, x, scatter, usable))
+        except InputError as error:
+            raise InputError(" ".join([str(error), *of_signs])) from None
     spectrum = EmissivitySpectrum(
         name, grid, budget.value, usable, model, inputs, measurement.correlations, warnings=warnings
     )
-    return SpectralEmissivity(spectrum, budget, anchor)
+    return SpectralEmissivity(spectrum, budget, anchor, combined_noise, signs, lost)
 
 
 @cache

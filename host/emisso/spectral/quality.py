@@ -2,31 +2,75 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from emisso.errors import InputError
 from emisso.radiometry import ZERO_CELSIUS_K, spectral_radiance
 from emisso.spectral.emissivity import Mask
-from emisso.spectral.model import Values, blackbody_radiances, surroundings_radiance
+from emisso.spectral.model import Values, response_of, surroundings_radiance
 from emisso.uncertainty import Array, Input
 
 ATMOSPHERIC_BANDS_UM = ((2.5, 2.95), (4.17, 4.5), (4.8, 8.0), (13.2, 17.2))
+LEAST_SIGNAL_TO_NOISE = 3.0
+# No part of a spectrometer is warmer, so its signal passes zero below this.
+WARMEST_INSTRUMENT_K = ZERO_CELSIUS_K + 50
 
-_LEAST_SIGNAL_TO_NOISE = 3.0
+_OPAQUE_AIR = 0.01  # below this transmission, only noise is left
 _BLOCK = 32
 _MEDIAN_BEND_PER_SIGMA = 0.6745 * 6**0.5  # of second differences of white noise
-_WARMEST_INSTRUMENT_K = 330.0
-_HOTTEST_ROOM_C = 200.0
-_CAUSES = (
-    "Look for swapped files, a gain or aperture that changed between the spectra, an absorbance or a ratio "
-    "given as a signal, or a temperature in kelvin."
-)
+
+Bands = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """ε with its standard uncertainty, and with the noise that the spectra show, stated or not."""
+
+    value: Array
+    u: Array
+    noise: Array
+
+
+def bands_of(wavelength_um: Array, where: Mask) -> Bands:
+    """The first and the last wavelength of each run of chosen points."""
+    edges = np.flatnonzero(np.diff(where, prepend=False, append=False)).reshape(-1, 2)
+    return tuple((float(wavelength_um[start]), float(wavelength_um[end - 1])) for start, end in edges)
+
+
+def within(wavelength_um: Array, bands: Bands) -> Mask:
+    """The points in any of the bands, ends included."""
+    inside = np.zeros(np.shape(wavelength_um), bool)
+    for low, high in bands:
+        inside |= (wavelength_um >= low) & (wavelength_um <= high)
+    return inside
+
+
+def bands_text(bands: Bands, most: int = 6) -> str:
+    """Each band by name; beyond the `most` that a reader can take in, only their extent."""
+    if len(bands) > most:
+        return f"{len(bands)} stretches within {bands[0][0]:.3g}–{bands[-1][1]:.3g} µm"
+    names = ("–".join(dict.fromkeys(f"{um:.3g}" for um in band)) for band in bands)
+    return f"{', '.join(names)} µm"
 
 
 def in_atmospheric_band(wavelength_um: Array) -> Mask:
     edges = np.ravel(ATMOSPHERIC_BANDS_UM)
     return np.asarray(np.searchsorted(edges, wavelength_um) % 2 == 1)
+
+
+def air_transmission(wavelength_um: Array, response: Array) -> Array:
+    """How far the response dips within the atmospheric bands, below the line through their sides.
+
+    What the instrument radiates does not pass that air, and so weighs more against the source there.
+    """
+    inside = in_atmospheric_band(wavelength_um)
+    sides = ~inside & (response > 0)
+    if not sides.any():
+        return np.ones(len(wavelength_um))
+    dip = response / np.interp(wavelength_um, wavelength_um[sides], response[sides])
+    return np.where(inside, np.clip(np.nan_to_num(dip), _OPAQUE_AIR, 1), 1.0)
 
 
 def noise_of(name: str, inputs: Mapping[str, Input]) -> Array:
@@ -39,7 +83,7 @@ def calibrated(inputs: Mapping[str, Input]) -> Mask:
     """Where V2 − V1 stands clear of its noise."""
     span = np.subtract(inputs["high_signal"].value, inputs["low_signal"].value)
     noise = np.sqrt(noise_of("low_signal", inputs) ** 2 + _stated_noise(inputs["high_signal"]))
-    clear: Mask = span > _LEAST_SIGNAL_TO_NOISE * noise
+    clear: Mask = span > LEAST_SIGNAL_TO_NOISE * noise
     if len(clear) < 2 * _BLOCK:
         return clear
     # In a stretch of pure noise, a few points pass by chance.
@@ -48,10 +92,11 @@ def calibrated(inputs: Mapping[str, Input]) -> Mask:
 
 
 def radiance_noise(wavelength_um: Array, inputs: Mapping[str, Input], x: Values) -> tuple[Array, Array]:
-    """The noise of the sample's radiance, and the radiance that the instrument adds to every signal."""
-    low, high = (x["blackbody_emissivity"] * each for each in blackbody_radiances(wavelength_um, x))
-    per_signal = (high - low) / (x["high_signal"] - x["low_signal"])
-    return noise_of("sample_signal", inputs) * np.abs(per_signal), x["low_signal"] * per_signal - low
+    """The noise in radiance of the sample's signal alone, and of all three as the model combines them."""
+    place = (x["sample_signal"] - x["low_signal"]) / (x["high_signal"] - x["low_signal"])
+    per_signal = 1 / np.abs(response_of(wavelength_um, x))
+    sample, blackbody = noise_of("sample_signal", inputs), noise_of("low_signal", inputs)
+    return sample * per_signal, np.sqrt(sample**2 + blackbody**2 * (place**2 + (1 - place) ** 2)) * per_signal
 
 
 def has_contrast(wavelength_um: Array, inputs: Mapping[str, Input], x: Values, noise: Array) -> Mask:
@@ -61,12 +106,12 @@ def has_contrast(wavelength_um: Array, inputs: Mapping[str, Input], x: Values, n
     doubt_k = math.hypot(
         *(_combined(inputs[name]) for name in ("sample_temperature", "surroundings_temperature"))
     )
-    least = _LEAST_SIGNAL_TO_NOISE * noise
-    if abs(sample_k - x["surroundings_temperature"]) < 2 * _LEAST_SIGNAL_TO_NOISE * doubt_k:
+    least = LEAST_SIGNAL_TO_NOISE * noise
+    if abs(sample_k - x["surroundings_temperature"]) < 2 * LEAST_SIGNAL_TO_NOISE * doubt_k:
         warmer = spectral_radiance(wavelength_um, sample_k + doubt_k) - spectral_radiance(
             wavelength_um, sample_k
         )
-        least = np.hypot(least, _LEAST_SIGNAL_TO_NOISE * warmer)
+        least = np.hypot(least, LEAST_SIGNAL_TO_NOISE * warmer)
     return np.asarray(contrast > least)
 
 
@@ -90,45 +135,16 @@ def check_blackbody(x: Values, names: Mapping[str, str]) -> None:
             "Give each blackbody temperature its own file."
         )
     if np.sum(span) < 0:
+        cold = (
+            " Or the sign is lost: most spectrometers save only the magnitude. Give each blackbody that is "
+            'colder than the detector sign = "negative".'
+        )
         raise InputError(
             f"{names['high_signal']} (high, {high_c:g} °C) is weaker than {names['low_signal']} (low, "
             f"{low_c:g} °C): the files look swapped. Exchange them, or see whether one is the sample's."
+            + cold
+            * bool(x["low_temperature"] < WARMEST_INSTRUMENT_K)
         )
-
-
-def doubts(
-    wavelength_um: Array, x: Values, value: Array, u: Array, background: Array, usable: Mask
-) -> list[str]:
-    """Warnings about a result that physics makes unlikely; an impossible one is refused."""
-    sample = np.flatnonzero(usable)[:: 1 + len(value) // 500]
-    sample = sample if (clear := ~in_atmospheric_band(wavelength_um[sample])).sum() < 5 else sample[clear]
-    grid, value, u = wavelength_um[sample], value[sample], u[sample]
-    typical = float(np.median(value))
-    if not -0.5 < typical < 2:
-        raise InputError(
-            f"These spectra give an emissivity of about {typical:.3g}, which cannot be. {_CAUSES}"
-        )
-    found = []
-    reach = 2 * u + 0.01
-    if (share := np.mean((value - reach > 1) | (value + reach < 0))) > 0.05:
-        found.append(
-            f"At {100 * share:.0f} % of the wavelengths ε lies outside 0 to 1 by more than its uncertainty. "
-            f"It is not clipped. {_CAUSES}"
-        )
-    plausible = 0.25 * spectral_radiance(grid, x["high_temperature"])
-    plausible += 3 * spectral_radiance(grid, max(_WARMEST_INSTRUMENT_K, x["surroundings_temperature"]))
-    if np.mean(np.abs(background[sample]) > plausible) > 0.3:
-        found.append(
-            "The two blackbody signals do not stand in the ratio that their temperatures call for, "
-            f"unless the instrument itself is hot. {_CAUSES}"
-        )
-    if (room_c := x["surroundings_temperature"] - ZERO_CELSIUS_K) > _HOTTEST_ROOM_C:
-        found.append(
-            f"The surroundings are at {room_c:g} °C. If that is kelvin, give every temperature_c in °C."
-        )
-    if any(np.array_equal(x["sample_signal"], x[name]) for name in ("low_signal", "high_signal")):
-        found.append("The sample's spectrum is the same as one of the blackbody's. Check the file names.")
-    return found
 
 
 def _combined(given: Input) -> float:

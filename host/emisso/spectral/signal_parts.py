@@ -8,10 +8,10 @@ import numpy as np
 
 from emisso.errors import InputError
 from emisso.radiometry import ZERO_CELSIUS_K, spectral_radiance
+from emisso.spectral.job import BlackbodyLevel, Sample
 from emisso.spectral.job_parts import (
     Calibration,
     Scatter,
-    SignalParts,
     SpectrumFile,
     SpotRadiance,
     Stability,
@@ -28,18 +28,25 @@ _RADIANCE_NODES = 48
 
 
 def signal_input(
-    files: Sequence[SpectrumFile], specs: SignalParts, key: str, signals: Signals, found: Mapping[str, Part]
+    source: Sample | BlackbodyLevel, kelvin: float, key: str, signals: Signals, found: Mapping[str, Part]
 ) -> Input:
-    """`found` holds relative parts that were evaluated elsewhere; the job's own take their place."""
-    rows = signals.rows(files)
+    """`found` holds scatters of radiance that were evaluated elsewhere; the job's own parts replace them."""
+    rows = signals.rows(source.spectrum)
     value = rows.mean(axis=0)
 
     def evaluate(name: str, spec: Tabulated) -> Part:
+        where = f"{key}.u_signal_relative.{name}"
         with np.errstate(all="ignore"):
-            return _scaled(_relative(name, spec, f"{key}.u_signal_relative.{name}", signals), value)
+            if isinstance(spec, SpotRadiance) and not spec.spectrum and spec.raw_keys:
+                sets = temperature_sets(spec, where, signals)
+                note = f"scatter of radiance over {' and '.join(sets)}"
+                return _scaled(
+                    radiance_scatter(signals.grid, list(sets.values()), note), signals.emitted(kelvin)
+                )
+            return _scaled(_relative(name, spec, where, signals), value)
 
-    known = {name: _scaled(part, value) for name, part in found.items()} | _of_mean(rows)
-    return Input(value, parts=each_part(specs, evaluate, known))
+    known = {name: _scaled(part, signals.emitted(kelvin)) for name, part in found.items()} | _of_mean(rows)
+    return Input(value, parts=each_part(source.u_signal_relative, evaluate, known))
 
 
 def radiance_scatter(grid: Array, sets: Sequence[Array], note: str) -> Part:
@@ -83,9 +90,6 @@ def _relative(name: str, spec: Tabulated, key: str, signals: Signals) -> Part:
         return Part(np.abs(first / second - 1), note="change of the response between two calibrations")
     if isinstance(spec, Wavenumber) and (accuracy := spec.accuracy_per_cm):
         return Part(accuracy / (1e4 / grid + accuracy), note=f"Δλ/λ at {accuracy:g} cm⁻¹")
-    if isinstance(spec, SpotRadiance) and not spec.spectrum and spec.raw_keys:
-        sets = temperature_sets(spec, key, signals)
-        return radiance_scatter(grid, list(sets.values()), f"scatter of radiance over {' and '.join(sets)}")
     part = spec.to_part(independent=independent)
     if spec.spectrum:
         spectrum, values = signals.tabulated(spec.spectrum)
@@ -119,7 +123,16 @@ def _response(calibration: Calibration, key: str, signals: Signals) -> Array:
     low_c = blackbody.low.temperature_c if calibration.low_c is None else calibration.low_c
     high_c = blackbody.high.temperature_c if calibration.high_c is None else calibration.high_c
     low, high = (spectral_radiance(signals.grid, celsius + ZERO_CELSIUS_K) for celsius in (low_c, high_c))
-    span = signals.rows(calibration.high).mean(axis=0) - signals.rows(calibration.low).mean(axis=0)
+
+    def signal(files: Sequence[SpectrumFile], celsius: float, level: BlackbodyLevel) -> Array:
+        """A blackbody no warmer than one whose signal is negative has a negative signal too."""
+        return (
+            signals.signed(level, files)
+            if celsius <= level.temperature_c
+            else signals.rows(files).mean(axis=0)
+        )
+
+    span = signal(calibration.high, high_c, blackbody.high) - signal(calibration.low, low_c, blackbody.low)
     if not low_c < high_c or not span.sum() > 0:
         raise InputError(
             f"{key}: in a calibration the low and the high blackbody are equal or swapped. "

@@ -4,14 +4,19 @@ import glob
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from emisso.errors import InputError
 from emisso.files.spectra import Spectrum, choose_block, read_spectra
-from emisso.spectral.job import SpectralJob
+from emisso.radiometry import ZERO_CELSIUS_K
+from emisso.spectral.job import Source, SpectralJob
 from emisso.spectral.job_parts import SpectrumFile
+from emisso.spectral.model import emissivity, leaving_radiance, response_of, surroundings_radiance
+from emisso.spectral.quality import within
 from emisso.uncertainty import Array
 
 MOST_FILES = 1000
@@ -69,6 +74,55 @@ class Signals:
     def rows(self, files: Sequence[SpectrumFile]) -> Array:
         """A row on the grid for each signal in these files."""
         return np.array([self.on_grid(spectrum) for spectrum in self.spectra(files)])
+
+    def sign(self, source: Source) -> Array | None:
+        """±1 at each wavelength, if the job states it."""
+        if source.negative_um is None:
+            return (
+                None
+                if source.sign is None
+                else np.full(len(self.grid), 1.0 - 2 * (source.sign == "negative"))
+            )
+        for low, high in source.negative_um:
+            if not within(self.grid, ((low, high),)).any():
+                raise InputError(
+                    f"negative_um has {low:g}–{high:g} µm, but the spectra run from {self.grid[0]:.4g} to "
+                    f"{self.grid[-1]:.4g} µm. Give the band in µm."
+                )
+        return np.where(within(self.grid, tuple(source.negative_um)), -1.0, 1.0)
+
+    def signed(self, source: Source, files: Sequence[SpectrumFile] | None = None) -> Array:
+        """The mean of a source's spectra, or of other `files` of it, with the sign that the job states."""
+        mean, sign = self.rows(files or source.spectrum).mean(axis=0), self.sign(source)
+        return np.asarray(mean if sign is None else np.where(sign < 0, -np.abs(mean), mean))
+
+    @cached_property
+    def response(self) -> Array:
+        """Signal per radiance. A change of radiance is no like share of the signal, whose zero is offset."""
+        with np.errstate(all="ignore"):
+            return np.asarray(response_of(self.grid, self._values))
+
+    def emitted(self, sample_k: float) -> Array:
+        """The signal of what the sample itself emits, ε Ls: the part that follows its temperature."""
+        x, peak = {**self._values, "sample_temperature": sample_k}, self.job.sample.peak_emissivity
+        with np.errstate(all="ignore"):
+            share = peak.value if peak else np.clip(emissivity(self.grid, x), 0, 1)
+            own = leaving_radiance(self.grid, x) - (1 - share) * surroundings_radiance(self.grid, x)
+            return np.asarray(np.nan_to_num(np.abs(own * self.response), posinf=0.0))
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        job = self.job
+        values: dict[str, Any] = {
+            "sample_signal": self.signed(job.sample),
+            "blackbody_emissivity": job.blackbody.emissivity,
+            "surroundings_emissivity": job.surroundings.emissivity,
+            "surroundings_temperature": job.surroundings.temperature_c + ZERO_CELSIUS_K,
+        }
+        for name, level in (("low", job.blackbody.low), ("high", job.blackbody.high)):
+            values[f"{name}_signal"] = self.signed(level)
+            values[f"{name}_temperature"] = level.temperature_c + ZERO_CELSIUS_K
+        return values
 
     def spectra(self, files: Sequence[SpectrumFile]) -> list[Spectrum]:
         found = [

@@ -102,7 +102,7 @@ def _part(name: str, spec: PartSpec, key: str, kelvin: float, signals: Signals) 
         means = [[image.mean(area, name=f"{key}.area, shifted,") for image in images] for area in areas]
         return scatter_of(np.mean(means, axis=1), "shifted areas", random=False)
     if isinstance(spec, Spot) and spec.spectra:
-        return _spot(signals.rows(spec.spectra), signals.grid, kelvin)
+        return _spot(signals.rows(spec.spectra), signals, kelvin)
     if not isinstance(spec, Temperatures) or not spec.raw_keys:
         return spec.to_part()
     sets = temperature_sets(spec, key, signals)
@@ -121,9 +121,11 @@ def _part(name: str, spec: PartSpec, key: str, kelvin: float, signals: Signals) 
     return scatter_of(values, over, random=name in ("fluctuation", "stability"))
 
 
-def _spot(rows: Array, grid: Array, kelvin: float) -> Part:
+def _spot(rows: Array, signals: Signals, kelvin: float) -> Part:
     """The change of temperature that would change the peak signal as moving the spot does."""
-    peak = grid[rows[0].argmax()]
-    ratios = np.abs(rows.max(axis=1) / rows[0].max())
-    changes = radiance_temperature(peak, spectral_radiance(peak, kelvin) * ratios) - kelvin
+    index = rows[0].argmax()
+    peak, per_radiance = signals.grid[index], signals.response[index] * signals.job.blackbody.emissivity
+    with np.errstate(all="ignore"):
+        radiances = spectral_radiance(peak, kelvin) + (rows.max(axis=1) - rows[0].max()) / per_radiance
+        changes = radiance_temperature(peak, np.abs(radiances)) - kelvin
     return Part(float(np.abs(changes).max()), note=f"from the peak signals at {len(rows)} spots")

@@ -1,36 +1,56 @@
 """Total and band emissivities, weighted with Planck's law."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import mul
 from typing import Any, Literal
 
+import numpy as np
+
 from emisso.errors import InputError
-from emisso.radiometry import ZERO_CELSIUS_K, Conversion, band_fraction, hemispherical_emissivity
+from emisso.radiometry import (
+    ZERO_CELSIUS_K,
+    Conversion,
+    band_fraction,
+    conversion_doubts,
+    conversion_uncertainty,
+    hemispherical_emissivity,
+)
 from emisso.spectral.emissivity import EmissivitySpectrum
-from emisso.spectral.weighting import Fill, Filled, budget_of, mean_over, planck_grid
-from emisso.uncertainty import Budget, Input, Limits, MonteCarloSettings
+from emisso.spectral.weighting import Fill, Filled, Mean, budget_of, mean_over, planck_grid
+from emisso.uncertainty import Array, Budget, Input, Limits, MonteCarloSettings
 
 _LEAST_COVERED, _LEAST_COVERED_UNFILLED = 0.1, 0.01
 _WELL_COVERED = 0.5
 _LEAST_RADIATION = 1e-30
+# Fresnel's equations are exact for an ideal surface; this share allows for a polished one's oxide and lay.
+_U_OF_FRESNEL = 0.01
+# A file of fewer points is checked for being too coarse; a total that moves less than this is not.
+_FEW_POINTS, _NOTICEABLE = 200, 0.002
 
 
 @dataclass(frozen=True)
 class Total:
-    """`covered` is the share of the band's radiation that the data hold; `covered_of_all`, of all of it."""
+    """`covered` is the share of the band's radiation that the data hold; `covered_of_all`, of all of it.
+
+    `u_conversion` is the standard uncertainty that the conversion adds to the hemispherical value.
+    """
 
     temperature_c: float
     from_um: float
     to_um: float
     normal: Budget
     hemispherical: Budget
-    conversion: Conversion
+    conversion: Conversion | Literal["fresnel"]
     measured_um: tuple[float, float]
     covered: float
     covered_of_all: float
     fill: Fill
     filled: tuple[Filled, ...]
     warnings: tuple[str, ...]
+    u_conversion: float = 0.0
 
     @property
     def favourable(self) -> bool:
@@ -49,7 +69,7 @@ def total_emissivity(
     to_um: float = math.inf,
     fill: Fill = "edge",
     u_fill: float | None = None,
-    conversion: Conversion = "en12898",
+    conversion: Conversion = "auto",
     u_conversion: float | None = None,
     monte_carlo: MonteCarloSettings | None = None,
     limits: Limits | None = None,
@@ -59,6 +79,11 @@ def total_emissivity(
 
     Beyond the data, `fill` continues the mean of each end ("edge"), puts a stated emissivity, or narrows
     the band to the data ("none"). The limits and Monte Carlo apply to the value that `limits_on` names.
+
+    The hemispherical value comes from `conversion`, one of `emisso.radiometry.CONVERSIONS`. With "auto", a
+    spectrum that was read from n and k is integrated over the hemisphere by Fresnel's equations instead.
+    `u_fill` and `u_conversion` are standard uncertainties in emissivity, and replace the built-in ones.
+    Raises InputError for a band that the data cover too little of.
     """
     _check(temperature_c, from_um, to_um, fill)
     kelvin = temperature_c + ZERO_CELSIUS_K
@@ -77,28 +102,38 @@ def total_emissivity(
         covered = kept
     assessed: dict[str, Any] = {"monte_carlo": monte_carlo, "limits": limits}
     normal = budget_of(spectrum, mean, u_fill=u_fill, **(assessed if limits_on == "normal" else {}))
+    used: Conversion | Literal["fresnel"] = conversion
+    convert: Callable[[Any], Any] = partial(hemispherical_emissivity, conversion=conversion)
+    if conversion == "auto" and spectrum.hemispherical is not None:
+        ratio = _fresnel_ratio(spectrum.hemispherical, mean, normal.value, fill)
+        used, convert, u_own = "fresnel", partial(mul, ratio), _U_OF_FRESNEL * ratio * normal.value
+    else:
+        u_own = conversion_uncertainty(normal.value, conversion, band_fraction(from_um, to_um, kelvin))
+    u_conversion = u_own if u_conversion is None else u_conversion
     hemispherical = budget_of(
         spectrum,
         mean,
-        lambda mean, conversion_model: hemispherical_emissivity(mean, conversion) + conversion_model,
+        lambda mean, conversion_model: convert(mean) + conversion_model,
         {"conversion_model": Input(0.0, u_conversion)},
         u_fill=u_fill,
         **(assessed if limits_on == "hemispherical" else {}),
     )
     warnings += [*normal.warnings, *hemispherical.warnings, *_doubts(normal, conversion)]
+    warnings += _too_coarse(spectrum, normal, kelvin, from_um, to_um)
     return Total(
         temperature_c,
         from_um,
         to_um,
         normal,
         hemispherical,
-        conversion,
+        used,
         measured,
         covered,
         covered_of_all,
         fill,
         mean.filled,
         tuple(dict.fromkeys(warnings)),
+        u_conversion,
     )
 
 
@@ -156,6 +191,30 @@ def _doubts(normal: Budget, conversion: Conversion) -> list[str]:
         doubts.append(
             f"A total of {normal.value:.4f} is not physical. It is not clipped; check the spectrum."
         )
-    if conversion == "dielectric" and normal.value < 0.65:
-        doubts.append("The conversion for dielectrics is meant for high emissivities, above about 0.65.")
-    return doubts
+    return doubts + conversion_doubts(normal.value, conversion)
+
+
+def _fresnel_ratio(hemispherical: Array, mean: Mean, normal: float, fill: Fill) -> float:
+    """A stated fill has no n and k, and is converted as an unknown surface is."""
+    filled = 0.0 if isinstance(fill, str) or not fill else hemispherical_emissivity(fill, "auto") / fill
+    return float(replace(mean, constant=mean.constant * filled).of(hemispherical)) / normal if normal else 1.0
+
+
+def _too_coarse(
+    spectrum: EmissivitySpectrum, normal: Budget, kelvin: float, from_um: float, to_um: float
+) -> list[str]:
+    """Straight lines between the points are fair if half of the points would give the same total."""
+    index = np.flatnonzero(spectrum.usable)
+    if not 2 < len(index) < _FEW_POINTS:
+        return []
+    grid, weights = planck_grid(spectrum, kelvin, from_um, to_um)
+    totals = []
+    for kept in (index, np.r_[index[0], index[1:-1:2], index[-1]], np.r_[index[:-1:2], index[-1]]):
+        totals.append(weights @ np.interp(grid, spectrum.wavelength_um[kept], spectrum.value[kept]))
+    change = max(abs(each - totals[0]) for each in totals)
+    if change <= max(normal.U, _NOTICEABLE):
+        return []
+    return [
+        f"The spectrum is coarse: with half of its {len(index)} points, the total moves by {change:.2g}. "
+        "U leaves out what lies between the points; measure at more wavelengths."
+    ]

@@ -34,6 +34,7 @@ def measure(chance, noise, shared):
     return spectral_emissivity(Measurement(GRID, inputs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("noise", "shared"), [(0.002, 1.0), (0.003, 0.02)], ids=["shared errors", "noise"])
 def test_intervals_cover_the_truth(noise, shared):
     chance, fine = np.random.default_rng(7), np.linspace(2, 25, 20_000)

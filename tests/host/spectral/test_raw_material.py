@@ -61,6 +61,9 @@ def test_radiance_over_the_spot_and_over_time(tmp_path):
     np.savetxt(tmp_path / "spot.csv", RAMP, "%.1f", ",")
     over = [planck(10, np.array(values)) for values in ([799, 800, 801] * 2, [798, 802])]
     expected = np.hypot(*(values.std(ddof=1) / planck(10, 800) for values in over))
+    expected *= (
+        0.1 * paint(10) * planck(10, 800) / signal(800, paint(10), 10)
+    )  # the emitted share of the signal
     spec = {"thermogram": "spot.csv", "area": [3, 0, 3, 2], "readings_c": [798, 802]}
     assert relative(tmp_path, "temperature", spec) == pytest.approx(expected, rel=1e-3)
 
@@ -98,7 +101,7 @@ def test_temperature_parts(tmp_path):
     assert budget.row("low_temperature", "stability").u == pytest.approx(1)
     assert budget.row("surroundings_temperature", "homogeneity").u == pytest.approx(31 - 25)
     peak = WAVELENGTHS[signal(850).argmax()]
-    cooler = optimize.brentq(lambda c: planck(peak, c) / planck(peak, 850) - 0.999, 800, 850)
+    cooler = optimize.brentq(lambda c: signal(c, None, peak) / signal(850, None, peak) - 0.999, 800, 850)
     assert budget.row("high_temperature", "spot").u == pytest.approx(850 - cooler, rel=1e-5)
 
 

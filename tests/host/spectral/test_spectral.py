@@ -39,7 +39,7 @@ def by_gtc(correlation=0.0):
     t1, t2 = ureal(1023.15, 0.9, independent=False), ureal(1123.15, 1.1, independent=False)
     t1.set_correlation(correlation, t2)
     cavity, room = ureal(0.99, 0.003), ureal(1, 0.053) * planck(ureal(298.15, 5))
-    leaving = cavity * ((vs - v1) / (v2 - v1) * (planck(t2) - planck(t1)) + planck(t1))
+    leaving = cavity * ((vs - v1) / (v2 - v1) * (planck(t2) - planck(t1)) + planck(t1)) + (1 - cavity) * room
     return (leaving - room) / (planck(ureal(1073.15, 5)) - room)
 
 

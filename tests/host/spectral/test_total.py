@@ -8,6 +8,7 @@ from scipy import integrate
 from emisso.files.spectra import read_spectrum
 from emisso.spectral import Response, emissivity_spectrum, predict_reading, read_emissivity, total_emissivity
 from support import spectra as make
+from support import surfaces
 from support.spectra import planck, write_columns
 
 FORMATS = Path(__file__).parents[2] / "formats"
@@ -45,7 +46,9 @@ def test_a_stated_fill_and_none():
 
 def test_a_shared_error_stays_and_noise_averages_out():
     values = np.full(141, 0.5)
-    shared = total_emissivity(emissivity_spectrum(GRID, values, u=0.01), 20, fill="none")
+    shared = total_emissivity(
+        emissivity_spectrum(GRID, values, u=0.01), 20, fill="none", conversion="en12898", u_conversion=0
+    )
     noisy = total_emissivity(emissivity_spectrum(GRID, values, u_noise=0.01), 20, fill="none")
     weights = planck(GRID, 20) * np.r_[0.5, np.ones(139), 0.5]
     assert shared.normal.u == pytest.approx(0.01)
@@ -200,3 +203,52 @@ def test_a_column_that_may_be_an_expanded_uncertainty_is_not_ignored_silently(tm
     rows = "".join(f"{um},0.5,0.02\n" for um in range(2, 60))
     (tmp_path / "grey.csv").write_text("wavelength_um,emissivity,U\n" + rows)
     assert 'the column "U" is not used' in read_emissivity(tmp_path / "grey.csv").warnings[0]
+
+
+def optical_constants(n, k):
+    rows = "".join(f"        {um} {n} {k}\n" for um in range(2, 60))
+    return f"DATA:\n  - type: tabulated nk\n    data: |\n{rows}"
+
+
+@pytest.mark.parametrize("index", [25 + 90j, 1.5 + 0j, 0.5 + 0.3j])
+def test_n_and_k_are_integrated_over_the_hemisphere(total, index):
+    found = total(optical_constants(index.real, index.imag), "--u", 0, "--u-fill", 0).json
+    truth = surfaces.stack(index**2).hemispherical[0]
+    assert (found["conversion"], found["hemispherical"]["value"]) == (
+        "fresnel",
+        pytest.approx(truth, rel=1e-4),
+    )
+    assert (
+        found["hemispherical"]["u"]
+        == pytest.approx(found["u_conversion"])
+        == 0.01 * found["hemispherical"]["value"]
+    )
+
+
+def test_a_stated_fill_and_a_named_conversion_beside_n_and_k(total):
+    text = optical_constants(25, 90)
+    plain, filled = total(text, "--fill", 0).json, total(text, "--fill", 0.9).json
+    added = [filled[kind]["value"] - plain[kind]["value"] for kind in ("normal", "hemispherical")]
+    assert added[1] / added[0] == pytest.approx(0.944, abs=0.001)  # as for a dielectric of 0.9
+    named = total(text, "--conversion", "en12898").json
+    assert named["conversion"] == "en12898" and any("bare metal" in each for each in named["warnings"])
+
+
+def test_a_metal_without_n_and_k_is_not_taken_for_coated_glass():
+    normal, truth = surfaces.stack((25 + 90j) ** 2).totals(20)
+    found = total_emissivity(emissivity_spectrum(GRID, np.full(141, normal), u=0), 20, u_fill=0)
+    assert found.hemispherical.value == pytest.approx(truth, rel=0.01)
+    assert found.hemispherical.u > 0 == found.normal.u
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "harmless"),
+    [
+        ("um,reflectance\n3,1.03\n20,1.03\n", "outside 0 to 1", ("1.03", "1.005")),
+        ("um,hemispherical emissivity\n3,0.5\n20,0.5\n", "hemispherical already", ("um,", "um,normal-")),
+        ("um,emissivity\n2,0.9\n8,0.9\n10,0.5\n14,0.9\n60,0.9\n", "is coarse", ("0.5", "0.899")),
+    ],
+)
+def test_what_a_total_assumes_is_checked(total, text, words, harmless):
+    assert words in " ".join(total(text).json["warnings"])
+    assert words not in " ".join(total(text.replace(*harmless)).json["warnings"])

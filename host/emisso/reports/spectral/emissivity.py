@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from emisso.reports.budget import (
     budget_blocks,
     budget_csv,
@@ -22,6 +24,7 @@ from emisso.reports.spectral.plots import run_figures, series_figures
 from emisso.reports.spectral.total import (
     TOTAL_COLUMNS,
     assessed,
+    assumed,
     percent,
     total_facts,
     total_json,
@@ -30,13 +33,14 @@ from emisso.reports.spectral.total import (
     with_uncertainty,
 )
 from emisso.spectral import Point, Run, SpectralResult
-from emisso.spectral.quality import ATMOSPHERIC_BANDS_UM
+from emisso.spectral.quality import ATMOSPHERIC_BANDS_UM, bands_of, bands_text
+from emisso.spectral.validity import counts_atmosphere
 from emisso.uncertainty import Budget
 
 _STEM = "spectral"
 _METHOD = (
     "Normal spectral emissivity by comparison with a blackbody at two temperatures (Honnerová, Martan and "
-    "Honner). U is the expanded uncertainty, with k = 2 unless stated. "
+    "Honner), with what the blackbody reflects. U is the expanded uncertainty, with k = 2 unless stated. "
     "Noise is independent from one wavelength to the next; every other part is shared by all wavelengths. "
     "No value is clipped to 1."
 )
@@ -101,6 +105,8 @@ def _run_json(run: Run) -> dict[str, Any]:
         "total": run.total and {**run.total.normal.to_json(), **total_json(run.total)},
         "bands": [{**band.normal.to_json(), **total_json(band)} for band in run.bands],
         "not_evaluated": [f"{source}.{part}".rstrip(".") for source, part in _not_evaluated(run)],
+        "usable_um": run.usable_um,
+        "assumptions": run.assumptions,
         "files": run.files,
         "resampled": run.resampled,
         "spectrum": {
@@ -110,6 +116,8 @@ def _run_json(run: Run) -> dict[str, Any]:
             "U": result.budget.U,
             "atmospheric": result.atmospheric,
             "lost_in_noise": result.lost_in_noise,
+            "sign_in_doubt": result.sign_in_doubt,
+            "usable": run.usable,
         },
     }
 
@@ -121,6 +129,8 @@ def _point_json(point: Point) -> dict[str, Any]:
         "emissivity": point.emissivity.to_json(),
         "atmospheric": point.atmospheric,
         "lost_in_noise": point.lost_in_noise,
+        "sign_in_doubt": point.sign_in_doubt,
+        "usable": point.usable,
         **budget_json(point.emissivity),
     }
 
@@ -154,7 +164,33 @@ def _temperature(run: Run) -> str:
 
 
 def _mark(point: Point) -> str:
-    return ", ".join(["lost in noise"] * point.lost_in_noise + ["atmospheric band"] * point.atmospheric)
+    marks = ["lost in noise"] * point.lost_in_noise + ["sign in doubt"] * point.sign_in_doubt
+    marks = marks or ["not usable"] * (not point.usable)
+    return ", ".join(marks + ["atmospheric band"] * point.atmospheric)
+
+
+def _usable(run: Run) -> str:
+    return bands_text(run.usable_um, most=12) if run.usable_um else "NOWHERE"
+
+
+def _usable_rule(run: Run) -> Text:
+    spec = run.job.usable
+    air = "; and outside the atmospheric bands, since the air's effect is not evaluated"
+    return Text(
+        f"Usable means: U is at most {100 * spec.relative:g} % of ε or {spec.absolute:g}, and so is twice "
+        f"the noise; ε is physical and its sign certain{air * (not counts_atmosphere(run.result))}.",
+        "note",
+    )
+
+
+def _signal(run: Run, name: str) -> str:
+    """The file, and where its signal counts as negative."""
+    signs = run.result.signs.get(name)
+    negative = signs is not None and (signs < 0) & ~run.result.lost_in_noise
+    if not np.any(negative):
+        return run.files[name]
+    bands = bands_of(run.result.wavelength_um, np.asarray(negative))
+    return f"{run.files[name]} (negative at {bands_text(bands)})"
 
 
 def _largest(budget: Budget) -> str:
@@ -166,11 +202,12 @@ def _results(run: Run) -> list[Block]:
     job, grid, lost = run.job, run.result.wavelength_um, int(run.result.lost_in_noise.sum())
     blackbody = job.blackbody
     facts = [
-        ("Sample", ", ".join(filter(None, [job.sample.name, run.files["sample_signal"]]))),
+        ("Sample", ", ".join(filter(None, [job.sample.name, _signal(run, "sample_signal")]))),
         ("Temperature", _temperature(run)),
-        ("Low blackbody", f"{blackbody.low.temperature_c:g} °C, {run.files['low_signal']}"),
-        ("High blackbody", f"{blackbody.high.temperature_c:g} °C, {run.files['high_signal']}"),
+        ("Low blackbody", f"{blackbody.low.temperature_c:g} °C, {_signal(run, 'low_signal')}"),
+        ("High blackbody", f"{blackbody.high.temperature_c:g} °C, {_signal(run, 'high_signal')}"),
         ("Spectrum", f"{len(grid):,} points from {grid[0]:.4g} to {grid[-1]:.4g} µm, {lost:,} lost in noise"),
+        ("Usable range", _usable(run)),
     ]
     blocks: list[Block] = [Facts(facts)]
     if run.points:
@@ -188,7 +225,7 @@ def _results(run: Run) -> list[Block]:
         blocks.append(Table(columns[:width], [row[:width] for row in rows], "rrll"[:width]))
     if run.total:
         blocks += [totals_table([run.total, *run.bands]), Facts(total_facts(run.total))]
-    return blocks + _gaps(_not_evaluated(run))
+    return [*blocks, _usable_rule(run), assumed(run.assumptions), *_gaps(_not_evaluated(run))]
 
 
 def _gaps(missing: Sequence[tuple[str, str]]) -> list[Block]:
@@ -260,10 +297,12 @@ def _series_blocks(runs: Sequence[Run]) -> list[Block]:
         rows = [[run.name, *(cell(run, um) for um in some)] for run in runs]
         blocks.append(Table(["Measurement", *(f"ε near {um:g} µm" for um in some)], rows))
     if any(_mark(point) for run in runs for point in run.points):
-        blocks.append(Text("* In an atmospheric band, or lost in noise.", "note"))
+        blocks.append(Text("* In an atmospheric band, or outside the usable range.", "note"))
+    blocks.append(Table(["Measurement", "Usable range"], [[run.name, _usable(run)] for run in runs], "ll"))
+    blocks += {rule.text: rule for rule in map(_usable_rule, runs)}.values()
     blocks += _gaps(list(dict.fromkeys(key for run in runs for key in _not_evaluated(run))))
     for run in runs:
         for measurand, budget in _budgets(run):
             blocks += conformity_blocks(budget, f"{run.name}: {measurand}")[:1]
-    hint = "Budgets, filled shares and Monte Carlo checks are in the PDF (--out) and the JSON."
+    hint = "Budgets, assumptions, filled shares and Monte Carlo checks are in the PDF (--out) and the JSON."
     return [*blocks, Text(hint, "note", only="terminal")]

@@ -8,7 +8,7 @@ import numpy as np
 from emisso import __version__
 from emisso.reports.csvfile import csv_bytes
 from emisso.spectral import Run
-from emisso.spectral.emissivity import LOST_COLUMN, U_COLUMN, U_INDEPENDENT_COLUMN
+from emisso.spectral.emissivity import LOST_COLUMN, SIGN_COLUMN, U_COLUMN, U_INDEPENDENT_COLUMN
 from emisso.uncertainty import Array
 
 
@@ -31,6 +31,8 @@ def spectrum_csv(run: Run) -> bytes:
         for name, part in given.all_parts.items():
             if part.u is not None:
                 columns[f"u_{source}.{name}".rstrip(".")] = budget.contribution(source, name)
+    columns[SIGN_COLUMN] = result.sign_in_doubt.astype(int)
+    columns["in_usable_range"] = run.usable.astype(int)
     return csv_bytes(list(columns), zip(*(column.tolist() for column in columns.values()), strict=True))
 
 
@@ -39,11 +41,13 @@ def spectrum_jcamp(run: Run, title: str) -> bytes:
     result = run.result
     source = {"given": "given", "camera": "by thermal camera", "inferred": "INFERRED, not measured"}
     temperature = f"sample at {run.temperature_c.value:.2f} degC ({source[run.temperature_source]})"
-    blocks = (
+    blocks = [
         ("emissivity", "EMISSIVITY", result.budget.value),
         (U_COLUMN, "STANDARD UNCERTAINTY", result.budget.u),
         (U_INDEPENDENT_COLUMN, "STANDARD UNCERTAINTY FROM NOISE", result.u_independent),
-    )
+    ]
+    if result.sign_doubts:
+        blocks.append((SIGN_COLUMN, "ARBITRARY UNITS", result.sign_in_doubt.astype(float)))
     lines = [*_heading(title, "LINK"), f"##BLOCKS={len(blocks)}"]
     for number, (name, unit, values) in enumerate(blocks, 1):
         lines += [*_heading(title, "INFRARED SPECTRUM"), f"##BLOCK_ID={number}", f"##$EMISSO BLOCK={name}"]

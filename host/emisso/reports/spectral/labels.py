@@ -5,6 +5,8 @@ from emisso.spectral import SOURCES
 LABELS = {
     **SOURCES,
     "peak_emissivity": "Assumed peak ε",
+    "instrument_drift": "Instrument's drift",
+    "nonlinearity": "Non-linearity",
     "spectrum": "Spectrum",
     "fill_short": "Fill at the short end",
     "fill_long": "Fill at the long end",

@@ -14,7 +14,7 @@ from emisso.spectral import EmissivitySpectrum, Run, Total
 from emisso.spectral.quality import ATMOSPHERIC_BANDS_UM
 from emisso.uncertainty import Array
 
-_PALETTE = (*COLOURS, "#8C510A")
+_PALETTE = (*COLOURS, "#8C510A", "#1B7837", "#762A83", "#BF812D")
 _TICKS_UM = (0.3, 0.5, 1, 2, 3, 5, 7, 10, 20, 30, 50, 100, 200, 500)
 _LEGEND: dict[str, Any] = {"loc": "outside lower center", "ncols": 4}
 
@@ -89,10 +89,16 @@ def _emissivity(run: Run, canvas: Any) -> None:
     upper.fill_between(
         grid, value - expanded, value + expanded, color=BLUE, alpha=0.22, linewidth=0, label="ε ± U"
     )
-    _fit(upper, [value - expanded, value + expanded])
+    others = [np.where(doubt.where, doubt.otherwise, np.nan) for doubt in result.sign_doubts]
+    for place, other in enumerate(others):
+        upper.plot(grid, other, "--", color=ORANGE, linewidth=0.8, label="with the other sign" * (place == 0))
+    _fit(upper, [value - expanded, value + expanded, *others])
     if (lost := result.lost_in_noise).any():
         shown = np.clip(np.nan_to_num(result.budget.value[lost]), *upper.get_ylim())
         upper.plot(grid[lost], shown, ".", color=RED, markersize=1.5, label="lost in noise")
+    bar = {"transform": upper.get_xaxis_transform(), "color": "#1B7837", "linewidth": 0}
+    if run.usable_um:
+        upper.fill_between(grid, 0, 0.02, where=run.usable, label="usable range", **bar)
     lower.plot(grid, expanded, color=BLUE, linewidth=0.8)
     _fit(lower, [expanded], from_zero=True)
     _wavelength_axis(upper, grid, label=False)

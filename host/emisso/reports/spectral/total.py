@@ -20,6 +20,8 @@ TOTAL_COLUMNS = (
     *(f"{kind}{figure}" for kind in ("normal", "hemispherical") for figure in ("", "_u", "_expanded", "_k")),
 )
 
+_FRESNEL = "Fresnel’s equations from n and k, integrated over the hemisphere"
+
 
 def total_report(
     spectrum: EmissivitySpectrum,
@@ -38,6 +40,12 @@ def total_report(
     measurand, budget = assessed(total)
     blocks: list[Block] = [totals_table(every), Facts(total_facts(total))]
     blocks += [Text(note, "note") for note in spectrum.notes]
+    assumptions = (
+        f"The spectrum holds for the surface as it is at {total.temperature_c:.5g} °C; a metal's rises with "
+        "its temperature.",
+        "It was taken near the normal and without a polariser, and runs straight between its points.",
+    )
+    blocks.append(assumed(assumptions))
     blocks += [total_figure(spectrum, total), *(_prediction_blocks(prediction) if prediction else ())]
     blocks += [Heading("Uncertainty budget", 2), *budget_blocks(budget, "", measurand, labels=LABELS)]
     blocks += map(Notice, warnings)
@@ -48,6 +56,7 @@ def total_report(
         "bands": [total_json(band) for band in bands],
         "prediction": prediction and _prediction_json(prediction),
         "notes": spectrum.notes,
+        "assumptions": assumptions,
         "warnings": warnings,
     }
     files = {
@@ -55,6 +64,10 @@ def total_report(
         "total-budget.csv": lambda: budget_csv(budget),
     }
     return Report("total", Document("Total emissivity", blocks, spectrum.name), data, files, total.favourable)
+
+
+def assumed(assumptions: Sequence[str]) -> Text:
+    return Text(f"Assumed, and not checked: {' '.join(assumptions)}", "note")
 
 
 def assessed(total: Total) -> tuple[str, Budget]:
@@ -77,6 +90,7 @@ def total_json(total: Total) -> dict[str, Any]:
         "fill": total.fill,
         "filled": total.filled,
         "conversion": total.conversion,
+        "u_conversion": total.u_conversion,
         "budget_of": "normal" if assessed(total)[1] is total.normal else "hemispherical",
         **budget_json(assessed(total)[1]),
     }
@@ -106,6 +120,7 @@ def total_facts(total: Total) -> list[tuple[str, str]]:
     if total.from_um or not math.isinf(total.to_um):
         covers += f", {percent(total.covered)} of the band's"
     filled = [_filled(each, total) for each in total.filled if each.share >= 5e-4]
+    conversion = _FRESNEL if total.conversion == "fresnel" else CONVERSIONS[total.conversion]
     rest = "; ".join(filled) or ("none to speak of" if total.filled else "none")
     return [
         ("Weighted for", f"a blackbody at {total.temperature_c:.5g} °C"),
@@ -114,7 +129,7 @@ def total_facts(total: Total) -> list[tuple[str, str]]:
             "Filled in",
             "nothing: the band is cut to the data" if total.fill == "none" and not filled else rest,
         ),
-        ("Conversion", CONVERSIONS[total.conversion]),
+        ("Conversion", f"{conversion}; it adds u = {significant(total.u_conversion)}"),
     ]
 
 
