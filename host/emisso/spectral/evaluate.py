@@ -214,8 +214,8 @@ def _points(
 ) -> tuple[Point, ...]:
     grid, asked = result.wavelength_um, job.report_at_um
     if asked is None:
-        usable = grid[~result.lost_in_noise]
-        asked = [um for um in _USUAL_POINTS_UM if usable[0] <= um <= usable[-1]] or [usable[len(usable) // 2]]
+        clear = grid[~result.lost_in_noise]
+        asked = [um for um in _USUAL_POINTS_UM if clear[0] <= um <= clear[-1]] or [clear[len(clear) // 2]]
     if limits and not asked:
         raise InputError('limits_on = "points" needs at least one wavelength in report_at_um.')
     points = []

@@ -155,12 +155,12 @@ def test_a_number_beside_raw_material_is_refused(tmp_path):
 
 def test_a_matrix_that_the_camera_corrected_is_not_corrected_twice(tmp_path):
     np.savetxt(
-        tmp_path / "spot.csv", np.full((9, 9), 800), "%.1f", ",", header="Emissivity: 0.90", comments=""
+        tmp_path / "spot.csv", np.full((9, 9), 800.2), "%.1f", ",", header="Emissivity: 0.90", comments=""
     )
     camera = {"thermogram": "spot.csv", "coating_emissivity": 0.9}
     with pytest.raises(InputError, match=r"set_emissivity = 0\.9"):
         run(tmp_path, sample__temperature_c=None, sample__camera=camera)
     found = run(tmp_path, sample__temperature_c=None, sample__camera=camera | {"set_emissivity": 0.9})
-    assert found.temperature_c.value == pytest.approx(800)
+    assert found.temperature_c.value == pytest.approx(800.2)
     other = run(tmp_path, sample__temperature_c=None, sample__camera=camera | {"set_emissivity": 0.8})
     assert "states an emissivity of 0.9" in other.warnings[0] and not found.warnings
