@@ -169,11 +169,12 @@ def test_what_is_no_image_in_degrees_is_refused(read, text, cause):
 
 
 def test_whole_numbers_are_doubted_by_their_size(read):
-    def around(typical, **options):
-        return read(lines(",", np.full((9, 9), typical)), **options)
+    def around(typical, levels=5, **options):
+        return read(lines(",", typical - 2 + np.arange(100).reshape(10, 10) * 7 % 11 % levels), **options)
 
-    assert around(150).warnings == ()
-    assert "tenths of a degree" in around(151).warnings[0]
+    assert around(148).warnings == around(800, levels=4).warnings == ()
+    assert "tenths of a degree" in around(149).warnings[0]
+    assert "tenths of a degree" in around(2931, levels=4).warnings[0]
     assert "tenths of a degree" in around(1000).warnings[0]
     assert "kelvin" in around(293).warnings[0]
     with pytest.raises(InputError, match="counts"):

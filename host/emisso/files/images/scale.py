@@ -16,6 +16,7 @@ from emisso.files.tables.units import CELSIUS, KELVIN, Unit, parse_unit
 _LEAST_COUNTS = 1000
 # Whole numbers above this may be tenths of a degree, or the grey levels of a picture.
 _LEAST_TENTHS = 150
+_MOST_TYPED_LEVELS = 4  # a detector's noise gives more different values than a matrix filled in by hand
 # No building or bench is wholly this hot in °C, and each is in kelvin.
 _ROOM_IN_KELVIN = (230, 340)
 
@@ -96,7 +97,8 @@ def in_celsius(
     with np.errstate(over="ignore"):
         celsius, typical = scale.celsius(values), float(np.median(scale.celsius(found)))
     is_whole = not is_scaled and bool((found == found.round()).all())
-    if typical > HOTTEST_C or (scale.unit is None and is_whole and typical > _LEAST_COUNTS):
+    is_noisy = is_whole and len(np.unique(found)) > _MOST_TYPED_LEVELS
+    if typical > HOTTEST_C or (scale.unit is None and is_noisy and typical > _LEAST_COUNTS):
         raise InputError(
             f"{path} holds values of {span}, which look like counts or parts of a degree, not like "
             f"temperatures. {_STATE_SCALE}"
@@ -115,7 +117,7 @@ def in_celsius(
         and celsius[np.isfinite(celsius)].min() > _ROOM_IN_KELVIN[0] < typical < _ROOM_IN_KELVIN[1]
     ):
         warnings.append(f'{unnamed} If it is in kelvin, set temperature_unit = "K" under [table].')
-    elif scale.unit is None and is_whole and found.max() > _LEAST_TENTHS:
+    elif scale.unit is None and is_whole and found.max() > (_LEAST_TENTHS if is_noisy else _LEAST_COUNTS):
         warnings.append(
             f"{unnamed} Its values, {span}, are whole numbers: if they are counts or tenths of a degree, "
             "set pixel_scale and temperature_unit under [table]."
