@@ -213,3 +213,27 @@ def test_a_verdict_outside_the_usable_range_is_flagged(run):
     judged = {"limits": {"lower": 0.8}, "limits_on": "points", "sample__u_temperature_k": 0.1}
     assert said(run(PAINT, report_at_um=[6.3], **judged), "verdict cannot be relied on")
     assert run(PAINT, report_at_um=[10], **judged).warnings == ()
+
+
+@pytest.mark.parametrize(("sample_c", "doubted"), [(60, True), (24, False)])
+def test_a_blackbody_s_other_sign_counts_only_if_it_gives_a_possible_emissivity(run, sample_c, doubted):
+    found = run((sample_c, 0.5, 35, 100), Spectrometer(instrument_c=20), sample__sign="positive")
+    assert bool(found.result.sign_doubts) == doubted
+
+
+def test_absorbing_air_does_not_hide_a_lost_sign(run):
+    found = run((70, 0.3, 70, 100), Spectrometer(instrument_c=46)).result
+    assert found.sign_in_doubt[found.nearest(15)]  # where the zero seems to lie above 60 °C
+
+
+def test_noise_that_the_job_does_not_state_ends_the_usable_range_in_one_piece(run):
+    changes = {"sample__u_signal_relative": {"atmosphere": 0}, "usable": {"relative": 0.03}}
+    assert run(PAINT, **changes).usable.all()
+    noisy = run(PAINT, Spectrometer(noise=0.02), **changes)
+    assert noisy.points[0].usable and not noisy.usable[-1]
+    assert all(high > 1.02 * low for low, high in noisy.usable_um)
+
+
+@pytest.mark.parametrize(("last_um", "bands"), [(17.3, 1), (17.9, 2)])
+def test_a_sliver_is_no_usable_band(run, last_um, bands):
+    assert len(run(PAINT, to_um=last_um).usable_um) == bands
