@@ -1,16 +1,17 @@
 """Every item of a job evaluated in turn, each writing into the profile that the next one sees."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from emisso.characterize import job as specs
 from emisso.characterize import tables
+from emisso.characterize.assumptions import off_temperature, stale_figures
 from emisso.characterize.finding import Finding
 from emisso.characterize.job import ItemName
 from emisso.characterize.linearity import linearity
 from emisso.characterize.reflections import reflections
-from emisso.characterize.scatter import homogeneity, repeatability
+from emisso.characterize.scatter import homogeneity, not_random, repeatability
 from emisso.characterize.spectra import coating, spectral_errors
 from emisso.characterize.spot import spot
 from emisso.characterize.stability import stability
@@ -18,6 +19,7 @@ from emisso.characterize.summary import instrument_budget
 from emisso.characterize.uniformity import uniformity_from_image, uniformity_from_scan
 from emisso.characterize.work import LiveData, Work
 from emisso.emissometer import InstrumentProfile, Setup
+from emisso.emissometer.saved import SIMULATED, simulated_on
 from emisso.errors import InputError
 from emisso.files.images import read_image
 from emisso.files.quantities import monte_carlo_settings
@@ -73,7 +75,7 @@ def characterize(work: Work, live: LiveData | None = None, *, monte_carlo: bool 
     items: dict[ItemName, Item] = {}
     failed: dict[ItemName, str] = {}
     warnings: list[str] = []
-    target = (live.target if live else None) or setup.profile.sources.get(tables.SIMULATED)
+    target = (live.target if live else None) or setup.profile.sources.get(SIMULATED)
     for name, spec in work.job.items.items():
         if spec.is_live and not (live and name in {*live.scans, *live.emissivities}):
             warnings.append(f"{name.capitalize()}: it is to be measured live, and was left out.")
@@ -88,11 +90,12 @@ def characterize(work: Work, live: LiveData | None = None, *, monte_carlo: bool 
             warnings.append(f"{name.capitalize()} has no result: {error}")
             continue
         target = target or reader.target
-        sources = {name: reader.source} | ({tables.SIMULATED: target} if target else {})
+        sources = {name: reader.source} | ({SIMULATED: target} if target else {})
         setup = replace(setup, profile=setup.profile.updated({**finding.changes, "sources": sources}))
         decision = judge(finding.figure, spec.limits.to_limits()) if spec.limits else None
         items[name] = Item(finding, reader.source, decision)
         warnings += [f"{name.capitalize()}: {text}" for text in (*reader.warnings, *finding.warnings)]
+    warnings += stale_figures(work.earlier_profile or setup.profile, setup.conditions.hemisphere_c, items)
     budget = instrument_budget(setup, work.job.summary, settings)
     earlier = instrument_budget(work.setup, work.job.summary)
     return Characterization(
@@ -133,12 +136,26 @@ class _Evaluation:
                 self._uses(path)
                 image = read_image(path, spec.table)
                 self.warnings = list(image.warnings)
-                return uniformity_from_image(image.temperatures_c, spec)
+                found = uniformity_from_image(image.temperatures_c, spec)
+                self.warnings += off_temperature(
+                    image.temperatures_c[found.near == 1], conditions.hemisphere_c
+                )
+                return found
             case specs.UniformitySpec(scan=Path() as path):
-                return uniformity_from_scan(tables.read_angles(self._table(path, spec)), spec)
+                planes = tables.read_angles(table := self._table(path, spec))
+                found = uniformity_from_scan(planes, spec)
+                if not table.find("difference_k"):
+                    self.warnings += off_temperature(next(iter(planes.values())).y, conditions.hemisphere_c)
+                return found
             case specs.LinearitySpec(readings=file):
                 curves = tables.read_sweeps(self._table(file, spec)) if file else scans["linearity"]
-                return linearity(curves, spec.below_emissivity, spec.mirror_signal, conditions.room_c)
+                return linearity(
+                    curves,
+                    spec.below_emissivity,
+                    spec.mirror_signal,
+                    conditions.room_c,
+                    conditions.hemisphere_c,
+                )
             case specs.SpotSpec(scan=file):
                 return spot(
                     tables.read_passes(self._table(file, spec)) if file else scans["spot"], spec.strip_mm
@@ -155,14 +172,15 @@ class _Evaluation:
         return reflections(spec, self._setup)
 
     def _scatter(self, spec: specs.ScatterSpec) -> Finding:
-        readings = (
-            tables.read_emissivities(self._table(spec.readings, spec), spec.samples)
-            if spec.readings
-            else self._live.emissivities[self._name]
-        )
-        if self._name == "repeatability":
-            return repeatability(readings, spec)
-        return homogeneity(readings, spec, self._setup.profile)
+        readings: Mapping[str, Sequence[float]]
+        if spec.readings:
+            readings, rows = tables.read_emissivities(self._table(spec.readings, spec), spec.samples)
+        else:
+            readings, rows = self._live.emissivities[self._name], {}
+        profile, same_spot = self._setup.profile, self._name == "repeatability"
+        found = repeatability(readings, spec) if same_spot else homogeneity(readings, spec, profile)
+        self.warnings += not_random(found, rows, profile, same_spot=same_spot)
+        return found
 
     def _spectral(self, spec: specs.SpectralSpec) -> Finding:
         self._uses(*(each.spectrum for each in (*spec.samples.values(), spec.low, spec.high) if each))
@@ -174,7 +192,7 @@ class _Evaluation:
     def _table(self, path: Path, spec: specs.TableItem) -> Table:
         self._uses(path)
         table = read_table(path, spec.table)
-        self.target = tables.simulated_on(table)
+        self.target = simulated_on(table)
         self.warnings = table.warnings  # the same list, which grows as columns are read
         return table
 

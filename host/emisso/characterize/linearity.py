@@ -19,6 +19,7 @@ _FEWEST_POINTS = 4
 _FEWEST_FOR_CUBIC = 7
 _GRID = 401
 _REACHES_TOP = 0.95
+_TOP_TOLERANCE = 0.2  # the width of the range that is judged by default
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Linearity(Finding):
 
 
 def linearity(
-    curves: Curves, below_emissivity: float, mirror_signal: float | None, room_c: float
+    curves: Curves, below_emissivity: float, mirror_signal: float | None, room_c: float, hemisphere_c: float
 ) -> Linearity:
     """From signal against the blackbody's °C at each distance.
 
@@ -69,10 +70,14 @@ def linearity(
             "the signal does not follow the blackbody's radiance. Check the columns and the aim."
         )
     detector = {"linearity": stored(max(worst.value, worst.U)), "linearity_below": below_emissivity}
+    hottest_c = max(float(curve.x.max()) for curve in curves.values())
     return Linearity(
         figure=worst,
         changes={"detector": detector},
-        warnings=_doubts(normalised, worst),
+        warnings=(
+            *_doubts(normalised, worst),
+            *(_other_top(hottest_c, room_c, hemisphere_c) if mirror_signal is None else ()),
+        ),
         sweeps=sweeps,
         below_emissivity=below_emissivity,
     )
@@ -141,6 +146,17 @@ def _slope_terms(x: Array, degree: int) -> Array:
 
 def _series(name: str) -> str:
     return f"the series at {name} mm" if name else "the series"
+
+
+def _other_top(hottest_c: float, room_c: float, hemisphere_c: float) -> tuple[str, ...]:
+    """The largest signal stands for the mirror's only if the blackbody was about as hot as the hemisphere."""
+    share = float((_radiance(hottest_c) - _radiance(room_c)) / (_radiance(hemisphere_c) - _radiance(room_c)))
+    if abs(share - 1) <= _TOP_TOLERANCE:
+        return ()
+    return (
+        f"The hottest blackbody ({hottest_c:g} °C) gives about {share:.0%} of a mirror's signal, so another "
+        "range is judged than the one that samples use. Give mirror_signal, the signal on the low standard.",
+    )
 
 
 def _doubts(curves: Curves, worst: Quantity) -> tuple[str, ...]:

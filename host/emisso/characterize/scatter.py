@@ -1,19 +1,22 @@
 """Repeatability at one spot, and homogeneity between spots (sections 4.2.9 and 4.2.10)."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from statistics import fmean, stdev
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean, linear_regression, stdev
 
 from emisso.characterize.finding import Finding, stored
 from emisso.characterize.job import ScatterSpec
 from emisso.emissometer import InstrumentProfile, terms
+from emisso.emissometer.job import Sample
+from emisso.emissometer.outliers import outliers
 from emisso.emissometer.profile import Surface
 from emisso.errors import InputError
-from emisso.uncertainty import Quantity
+from emisso.uncertainty import Quantity, coverage_factor
 
 _FEWEST = 3
 _ENOUGH = 10
+_SURE_OF_TREND = 0.999
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,44 @@ def homogeneity(
         surface = spec.samples[name]
         repeats = float(terms.repeatability(surface, profile).u or 0)
         series[name] = Series(surface, values, math.sqrt(max(stdev(values) ** 2 - repeats**2, 0)))
-    return _finding("homogeneity", series)
+    found = _finding("homogeneity", series)
+    hidden = (
+        f'"{name}" scatters less than the published repeatability, which hides its homogeneity. Measure your '
+        "own with [repeatability]."
+        for name, each in series.items()
+        if each.term == 0 and each.surface not in profile.repeatability
+    )
+    return replace(found, warnings=(*found.warnings, *hidden))
+
+
+def not_random(
+    found: Scatter, rows: Mapping[str, Sequence[str]], profile: InstrumentProfile, *, same_spot: bool
+) -> Iterator[str]:
+    """A standard deviation describes random scatter only: warn of an outlier, by its row, and of a trend."""
+    for name, each in found.series.items():
+        far = outliers(
+            each.values, terms.usual_scatter(Sample(surface=each.surface, same_spot=same_spot), profile)
+        )
+        for place in far:
+            where = rows[name][place] if rows else f"Reading {place + 1}"
+            yield (
+                f'{where} of "{name}" gives {each.values[place]:.4f}, far from the others. It is counted. If '
+                "it is a slip, correct it, or give the row a reason in a column `rejected`."
+            )
+        if not far and (change := _trend(each.values)):
+            cause = "the instrument drifts, or the sample warms" if same_spot else "a drift, or a gradient"
+            yield f'The readings of "{name}" move by {change:+.4f} from first to last: {cause}.'
+
+
+def _trend(values: Sequence[float]) -> float | None:
+    """The change along a straight line, if chance does not explain it."""
+    count = len(values)
+    slope, start = linear_regression(range(count), values)
+    scatter = math.sqrt(sum((value - start - slope * n) ** 2 for n, value in enumerate(values)) / (count - 2))
+    u_slope = scatter / math.sqrt(count * (count**2 - 1) / 12)
+    # Three rounded readings fall on a line too easily.
+    sure = count > _FEWEST and abs(slope) > max(coverage_factor(count - 2, _SURE_OF_TREND) * u_slope, 1e-9)
+    return slope * (count - 1) if sure else None
 
 
 def _checked(readings: Mapping[str, Sequence[float]], spec: ScatterSpec) -> dict[str, tuple[float, ...]]:

@@ -14,8 +14,6 @@ from emisso.files.tables import Table
 from emisso.files.tables.columns import ColumnKey
 from emisso.uncertainty import Array
 
-SIMULATED = "simulated"
-
 
 class Columns(NamedTuple):
     series: str
@@ -56,29 +54,29 @@ def read_passes(table: Table) -> Curves:
     return _by_series(table, "axis", table.numbers(("position_mm", "position")), table.numbers(_SIGNAL))
 
 
-def read_emissivities(table: Table, samples: Collection[str]) -> dict[str, list[float]]:
-    """Each sample's accepted readings. With one sample, the table need not name it."""
+def read_emissivities(
+    table: Table, samples: Collection[str]
+) -> tuple[dict[str, list[float]], dict[str, list[str]]]:
+    """Each sample's accepted readings, and their rows. With one sample, the table need not name it."""
     key = ("sample", "target")
     names = table.text(key) if table.find(key) or len(samples) > 1 else [*samples] * len(table)
     spelled = {folded(name): name for name in samples}
     values, rejected = table.fractions("emissivity", blank_ok=True), rejections(table)
     readings: dict[str, list[float]] = {}
+    rows: dict[str, list[str]] = {}
     for index, name in enumerate(names):
         if rejected[index]:
             continue
         if np.isnan(values[index]) and folded(name) in spelled:
             raise InputError(f"{table.where(index)} has no emissivity. Enter the value, or delete the row.")
-        readings.setdefault(spelled.get(folded(name), name), []).append(float(values[index]))
+        name = spelled.get(folded(name), name)
+        readings.setdefault(name, []).append(float(values[index]))
+        rows.setdefault(name, []).append(f"{table.path.name} row {table.rows[index]}")
     if others := [name for name in readings if name not in samples and folded(name) not in RESERVED_TARGETS]:
         table.warnings.append(
             f"{table.path.name}: left out {', '.join(others[:10])}, not being under samples."
         )
-    return readings
-
-
-def simulated_on(table: Table) -> str | None:
-    """The rig's target, if the table was written by a simulated run."""
-    return next(filter(None, table.text(SIMULATED, blank_ok=True)), None) if table.find(SIMULATED) else None
+    return readings, rows
 
 
 def _by_series(table: Table, key: ColumnKey, x: Array, y: Array) -> Curves:

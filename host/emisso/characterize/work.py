@@ -7,7 +7,7 @@ from typing import Any
 
 from emisso.characterize.finding import Curves
 from emisso.characterize.job import CharacterizeJob, ItemName, ScatterSpec
-from emisso.emissometer import Plan, Setup, Standard, prepare
+from emisso.emissometer import InstrumentProfile, Plan, Setup, Standard, prepare
 from emisso.emissometer.job import Sample, Standards
 from emisso.errors import InputError
 from emisso.files.jobs import load_job, parse_job, suggestion
@@ -33,6 +33,7 @@ class Work:
     path: str
     job: CharacterizeJob
     setup: Setup
+    earlier_profile: InstrumentProfile | None = None  # before the job's own name and temperatures
 
     @property
     def live_items(self) -> list[ItemName]:
@@ -72,7 +73,7 @@ def load_work(
         changes["hemisphere"] = {"temperature_c": job.hemisphere_c}
     if job.room_c is not None:
         changes["temperatures"] = {"room_c": job.room_c}
-    work = Work(str(path), job, replace(setup, profile=setup.profile.updated(changes)))
+    work = Work(str(path), job, replace(setup, profile=setup.profile.updated(changes)), setup.profile)
     if work.sessions() and job.standards is None:
         raise InputError(f"{path}: live readings need a calibration. Add [standards] with low and high.")
     return work

@@ -1,11 +1,11 @@
 """From readings to results. Live sessions and saved readings both come through here."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from statistics import fmean
 
-from emisso.emissometer import terms
+from emisso.emissometer import doubts
 from emisso.emissometer.assumptions import assumptions
 from emisso.emissometer.budget import mean_effects, sample_budget
 from emisso.emissometer.calibration import Calibration, Conversion, convert, standards_problem
@@ -14,16 +14,14 @@ from emisso.emissometer.closing import Closing, closing_of
 from emisso.emissometer.comparison import compare
 from emisso.emissometer.corrections import applied_corrections, gap_warnings, possible_corrections, scale_of
 from emisso.emissometer.declaration import Declaration, declare
+from emisso.emissometer.hemispherical import chosen_conversion, hemispherical_budget
 from emisso.emissometer.job import Correction, Sample
-from emisso.emissometer.outliers import outlier_warnings
-from emisso.emissometer.readings import CHECK, HIGH, LOW, Reading
+from emisso.emissometer.readings import CHECK, Reading
 from emisso.emissometer.results import EmissivityResult, ReadingResult, SampleResult
 from emisso.emissometer.rules import Series, breaches, split_by_calibration
 from emisso.emissometer.setup import Setup
 from emisso.emissometer.temperatures import temperature_warnings
 from emisso.errors import InputError
-from emisso.radiometry import hemispherical_emissivity
-from emisso.uncertainty import Budget, Input, Quantity, propagate
 
 # Further outside 0 to 1 than this, a reading is a mistake and not noise.
 PLAUSIBLE_RANGE = (-0.1, 1.1)
@@ -69,15 +67,15 @@ def evaluate(
     day = (started + timedelta(seconds=readings[-1].time_s or 0)).date() if started else date.today()
     warnings = [
         *setup.expired(day),
-        *_profile_warnings(setup, target),
+        *doubts.profile_warnings(setup, target),
         *breaches(readings, setup.plan.rules, setup.conditions.hemisphere_c),
         *gap_warnings(readings, possible),
-        *_displayed_standard_warnings(readings, setup),
+        *doubts.displayed_standard_warnings(readings, setup),
         *check_warnings(checks, results, setup),
-        *(_closing_warnings(series, closings) if "zero_drift" in applied else ()),
+        *(doubts.closing_warnings(series, closings) if "zero_drift" in applied else ()),
         *temperature_warnings(setup, applied),
-        *_correlation_warnings(setup),
-        *_sample_warnings(samples, by_sample, setup),
+        *doubts.correlation_warnings(setup),
+        *doubts.sample_warnings(samples, by_sample, setup),
     ]
     result = EmissivityResult(
         setup, samples, results, calibrations, checks, applied, tuple(warnings), started, target
@@ -163,8 +161,12 @@ def _check_standards(calibration: Calibration, setup: Setup) -> None:
 
 
 def _check_plausible(reading: Reading, conversion: Conversion) -> None:
+    # A black sample that is 10 K from the standards' temperature is rightly 0.1 off until that is corrected.
     for value, suspect in (
-        (conversion.uncorrected, "the value (a percentage needs % in its column's heading)"),
+        (
+            conversion.uncorrected + conversion.effects.get("temperature", 0.0),
+            "the value (a percentage needs % in its column's heading)",
+        ),
         (conversion.value, "initial_uv or hemisphere_c, in this row"),
     ):
         if not PLAUSIBLE_RANGE[0] <= value <= PLAUSIBLE_RANGE[1]:
@@ -192,6 +194,7 @@ def _sample(
     conversions = [one.conversion for one in readings if one.conversion]
     budget = sample_budget(name, sample, conversions, setup, applied)
     declaration = declare(budget.value, len(conversions), rule) if rule else None
+    formula = chosen_conversion(setup.plan, sample, budget.value)
     if in_doubt:
         declaration = Declaration(None, False, rule) if rule else None
         budget = replace(budget, conformity=budget.conformity and replace(budget.conformity, conforms=False))
@@ -202,90 +205,10 @@ def _sample(
         uncorrected=fmean(one.uncorrected for one in conversions),
         effects=mean_effects(conversions),
         values=tuple(one.value for one in conversions),
-        hemispherical=_hemispherical(budget, setup),
+        hemispherical=hemispherical_budget(budget, formula) if formula else None,
+        hemispherical_conversion=formula,
         declaration=declaration,
         comparison=compare(budget, sample.reference) if sample.reference else None,
         in_doubt=in_doubt,
         provisional="zero_drift" in applied and not all(one.closing for one in readings),
     )
-
-
-def _hemispherical(normal: Budget, setup: Setup) -> Quantity | None:
-    conversion = setup.plan.hemispherical
-    if conversion is None:
-        return None
-    inputs = {"normal": Input(normal.value, normal.u, dof=normal.dof)}
-    return propagate(lambda normal: hemispherical_emissivity(normal, conversion), inputs)
-
-
-def _profile_warnings(setup: Setup, target: str | None) -> Iterator[str]:
-    if "simulated" in setup.profile.sources and target is None:
-        yield (
-            f"The profile {setup.profile.name} was measured on the simulated rig, so this budget is not that "
-            "of a real instrument. Characterise yours, or use a built-in profile."
-        )
-
-
-def _correlation_warnings(setup: Setup) -> Iterator[str]:
-    certificate = setup.low.certificate
-    if certificate and certificate == setup.high.certificate and setup.plan.standards.correlation is None:
-        yield (
-            f"Both standards are on certificate {certificate}, so their errors may be correlated; they are "
-            "taken as independent. Give correlation under [standards]: 1 if in doubt, 0 if they are."
-        )
-
-
-def _displayed_standard_warnings(readings: Sequence[Reading], setup: Setup) -> Iterator[str]:
-    """Displayed values are not rescaled, so the instrument must have shown its standards rightly."""
-    certified = {LOW: setup.low.emissivity, HIGH: setup.high.emissivity}
-    for reading in readings:
-        due = certified.get(reading.target) if reading.displayed and not reading.rejected else None
-        if due is not None and round(abs(reading.value - due), 10) > setup.plan.rules.check_tolerance:
-            yield (
-                f"{reading.place} ({reading.target}): the instrument showed {reading.value:g} for a standard "
-                f"of {due:g}. Displayed values are not rescaled: calibrate it on this standard."
-            )
-
-
-def _closing_warnings(series: Sequence[Series], closings: Sequence[Closing | None]) -> Iterator[str]:
-    for one, closing in zip(series, closings, strict=True):
-        samples = [reading for reading in one.readings if reading.is_sample]
-        if samples and closing is None:
-            last = samples[-1]
-            yield (
-                f"{last.place} ({last.target}): no closing calibration follows in time, so the readings of "
-                f"{', '.join(dict.fromkeys(reading.target for reading in samples))} are provisional: they "
-                "are not corrected for drift of the detector's zero. Read both standards after each group."
-            )
-        elif closing and closing.doubtful:
-            yield (
-                f"{closing.calibration.low.place} and {closing.calibration.high.place}: one standard has "
-                f"moved {closing.parted:.3f} further than the other since the calibration before, which a "
-                "drifting zero does not explain. Check both calibrations for a slip, or for a wrong, dirty "
-                "or warm standard."
-            )
-
-
-def _sample_warnings(
-    samples: Sequence[SampleResult], readings: Mapping[str, Sequence[ReadingResult]], setup: Setup
-) -> Iterator[str]:
-    measured = {sample.name for sample in samples}
-    yield from (f"{name} has no accepted reading." for name in setup.plan.samples if name not in measured)
-    for one in samples:
-        if one.name not in setup.plan.samples:
-            yield f'{one.name} is not under [samples], so its surface is taken as "other".'
-        if one.sample.surface == "structured-foil":
-            yield (
-                f"{one.name} is a structured foil. On one such foil this method was off by over 0.04 "
-                "(Hameury et al. 2021), which the budget does not cover."
-            )
-        usual_sd = terms.usual_scatter(one.sample, setup.profile)
-        yield from outlier_warnings([each.reading for each in readings[one.name]], one.values, usual_sd)
-        if not 0 <= one.emissivity.value <= 1:
-            yield f"{one.name} came out at {one.emissivity.value:.4f}, outside 0 to 1. Check the standards."
-        if one.declaration and len(one.values) < one.declaration.rule.min_readings:
-            yield (
-                f"{one.name} has {len(one.values)} of the {one.declaration.rule.min_readings} readings that "
-                "a declared value needs."
-            )
-        yield from (f"{one.name}: {warning}" for warning in one.emissivity.warnings)

@@ -10,6 +10,7 @@ from emisso.emissometer.readings import RESERVED_TARGETS
 from emisso.files.jobs import JobModel, JobPath, suggestion
 from emisso.files.quantities import LimitsSpec, MonteCarloSpec, QuantitySpec
 from emisso.files.tables import TableOptions
+from emisso.radiometry import Conversion
 
 # In the order in which they are applied.
 Correction = Literal["warming", "drift", "zero_drift", "temperature", "multi_reflection"]
@@ -134,6 +135,7 @@ class Sample(JobModel):
     same_spot: bool = False  # its readings then say nothing of its homogeneity
     temperature_c: SurfaceTemperature | None = None
     u: dict[Term, Fraction] = Field(default_factory=dict)
+    hemispherical: Conversion | None = None  # in place of the plan's
     reference: Reference | None = None
     limits: LimitsSpec | None = None
 
@@ -155,7 +157,7 @@ class Plan(JobModel):
         "emisso"
     )
     readings_per_sample: Annotated[int, Field(ge=1, le=1000)] = 3
-    hemispherical: Literal["en12898", "none"] | None = None
+    hemispherical: Conversion | None = None
     typical_homogeneity: bool = False  # for a sample that is read at one spot
     standards: Standards
     samples: dict[str, Sample] = Field(default_factory=dict)

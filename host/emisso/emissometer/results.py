@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
+from emisso import radiometry
 from emisso.emissometer.calibration import Calibration, Conversion
 from emisso.emissometer.comparison import Comparison
 from emisso.emissometer.declaration import Declaration
@@ -11,7 +12,7 @@ from emisso.emissometer.job import Correction, Sample
 from emisso.emissometer.readings import Reading
 from emisso.emissometer.setup import Setup
 from emisso.emissometer.waveform import Waveform
-from emisso.uncertainty import Budget, Quantity
+from emisso.uncertainty import Budget
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,12 @@ class SampleResult:
     uncorrected: float
     effects: Mapping[Correction, float]
     values: tuple[float, ...]
-    hemispherical: Quantity | None
+    hemispherical: Budget | None
     declaration: Declaration | None
     comparison: Comparison | None
     in_doubt: bool = False
     provisional: bool = False
+    hemispherical_conversion: radiometry.Conversion | None = None
 
     @property
     def favourable(self) -> bool:

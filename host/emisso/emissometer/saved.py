@@ -18,6 +18,8 @@ from emisso.errors import InputError
 from emisso.files.jobs import load_job, suggestion
 from emisso.files.tables import Table, read_table
 
+SIMULATED = "simulated"
+
 _TARGET = ("target", "sample")
 _TEMPERATURES = ("hemisphere_c", "detector_c", "converter_c")
 _NUMBERS = ("open_uv", "initial_uv", "initial_u_uv", "exposure_s", "lag_s")
@@ -40,7 +42,7 @@ def evaluate_job(
     )
     table = read_table(job.readings, job.table)
     readings, started = _readings(table, list(job.samples))
-    result = evaluate(setup, readings, started=started, target=job.simulated)
+    result = evaluate(setup, readings, started=started, target=job.simulated or simulated_on(table))
     return replace(result, warnings=(*table.warnings, *result.warnings))
 
 
@@ -93,6 +95,11 @@ def _refuse_half_day_clock(table: Table, times_s: Sequence[float]) -> None:
                 f"{table.where(index)} is nearly 12 h earlier than the row above. If the times are on a "
                 "12-hour clock, add AM and PM; if not, sort the rows by time."
             )
+
+
+def simulated_on(table: Table) -> str | None:
+    """The rig's target, if the table was written by a simulated run."""
+    return next(filter(None, table.text(SIMULATED, blank_ok=True)), None) if table.find(SIMULATED) else None
 
 
 def rejections(table: Table) -> list[str | None]:

@@ -230,3 +230,41 @@ def test_the_spectral_error_of_a_sample_and_of_sloping_standards(run, tmp_path):
 def test_a_scan_too_coarse_to_show_any_unevenness_is_questioned(run):
     result = run('uniformity.scan = "data.csv"', angle_deg=ANGLES, temperature_c=100 + 0 * ANGLES)
     assert any("too coarse to show the uniformity" in text for text in result.warnings)
+
+
+def warned(result, words):
+    return any(words in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(("summit_c", "cold"), [(91, False), (89, True)])
+def test_a_hemisphere_that_was_scanned_cold_is_questioned(run, summit_c, cold):
+    result = run('[uniformity]\nscan = "data.csv"', angle_deg=ANGLES, temperature_c=summit_c + ANGLES / 100)
+    assert warned(result, "Scan it hot") == cold
+
+
+@pytest.mark.parametrize(("hottest_c", "other"), [(87, True), (90, False), (110, False), (113, True)])
+def test_the_largest_signal_is_not_always_the_mirror_s(run, hottest_c, other):
+    celsius = np.linspace(20, hottest_c, 9)
+    result = run(
+        '[linearity]\nreadings = "data.csv"', temperature_c=celsius, signal=(celsius + 273.15) ** 4 / 1e6
+    )
+    assert warned(result, "Give mirror_signal") == other
+
+
+def test_scatter_that_is_not_random_is_named(run):
+    job = '[repeatability]\nreadings = "data.csv"\nsamples = { foil = "coated-foil" }'
+    noise = 0.04 + np.random.default_rng(1).normal(0, 0.001, 12)
+    assert run(job, emissivity=noise).warnings == ()
+    assert warned(run(job, emissivity=noise + 0.0008 * np.arange(12)), "from first to last")
+    assert warned(run(job, emissivity=[*noise, 0.4]), "data.csv row 14")
+    hidden = run(job.replace("repeatability", "homogeneity"), emissivity=noise)
+    assert warned(hidden, "hides its homogeneity")
+
+
+@pytest.mark.parametrize(("hemisphere_c", "stale"), [(105, False), (106, True)])
+def test_figures_from_another_working_temperature_are_named(run, tmp_path, hemisphere_c, stale):
+    (tmp_path / "old.toml").write_text(
+        'name = "old"\nhemisphere.uniformity_k = 0.2\nsources.uniformity = "a.csv"'
+    )
+    result = run(f'instrument = "old.toml"\nhemisphere_c = {hemisphere_c}\n[radiosity]', unused=[0])
+    assert warned(result, "uniformity were found at 100 °C") == stale

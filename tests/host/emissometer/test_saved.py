@@ -194,7 +194,8 @@ def test_declared_values(job, values, rule, declared):
 def test_hemispherical_value(job):
     sample = evaluate_job(job(displayed(0.05), keys='hemispherical = "en12898"\n')).samples[0]
     assert sample.hemispherical.value == pytest.approx(0.0582, abs=5e-5)
-    assert sample.hemispherical.u / sample.emissivity.u == pytest.approx(1.1409, abs=1e-4)
+    assert sample.hemispherical.row("normal").sensitivity == pytest.approx(1.1409, abs=1e-4)
+    assert sample.hemispherical.u > 1.15 * sample.emissivity.u
 
 
 def test_limits_and_monte_carlo(job, cli):

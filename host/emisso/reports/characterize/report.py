@@ -4,9 +4,11 @@ from functools import partial
 from typing import Any
 
 from emisso.characterize import Characterization, Item, LiveData
+from emisso.characterize.assumptions import ASSUMED
 from emisso.characterize.job import ItemName
-from emisso.characterize.tables import SCAN_COLUMNS, SIMULATED
+from emisso.characterize.tables import SCAN_COLUMNS
 from emisso.emissometer import profile_toml
+from emisso.emissometer.saved import SIMULATED
 from emisso.reports.budget import budget_blocks, budget_json, conformity_blocks, conformity_json
 from emisso.reports.characterize import plots
 from emisso.reports.characterize.items import section, shown
@@ -40,9 +42,9 @@ def characterize_report(result: Characterization) -> Report:
     for name, item in result.items.items():
         heading, figure_name = _TITLES[name]
         shown_blocks, details = section(name, item.finding)
-        blocks += [Heading(heading), *shown_blocks]
+        blocks += [Heading(heading), *shown_blocks, Text(f"Assumed: {ASSUMED[name]}", "note")]
         blocks += conformity_blocks(item.finding.figure, figure_name, item.conformity)
-        items[name] = _item_json(item) | details
+        items[name] = _item_json(item) | details | {"assumption": ASSUMED[name]}
     data = {
         "kind": STEM,
         "items": items,

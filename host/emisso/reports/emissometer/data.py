@@ -94,6 +94,7 @@ def _sample_json(sample: SampleResult, result: EmissivityResult) -> dict[str, An
         "values": sample.values,
         "standards_u": standards_share(sample.emissivity),
         "hemispherical": sample.hemispherical and sample.hemispherical.to_json(),
+        "hemispherical_conversion": sample.hemispherical_conversion,
         "declared": declared
         and {"value": declared.value, "floor_applied": declared.floor_applied, **declared.rule.model_dump()},
         "comparison": compared
@@ -169,6 +170,7 @@ def _samples_csv(result: EmissivityResult) -> bytes:
             **made(one, (name for name in CORRECTIONS if name not in _FIRST_CORRECTIONS)),
             "in_doubt": one.in_doubt,
             "provisional": one.provisional,
+            "hemispherical_conversion": one.hemispherical_conversion,
         }
         for one in result.samples
     ]

@@ -9,11 +9,11 @@ from emisso.emissometer import EmissivityResult, SampleResult, Standard
 from emisso.emissometer.budget import TERM_OF
 from emisso.emissometer.job import CORRECTIONS, Correction
 from emisso.emissometer.results import ReadingResult
-from emisso.radiometry import CONVERSIONS
+from emisso.radiometry import CONVERSIONS, Conversion, conversion_uncertainty
 from emisso.reports.budget import budget_blocks
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Table, Text
 from emisso.reports.emissometer.plots import hemisphere_figures, waveform_figures
-from emisso.uncertainty import rounded
+from emisso.uncertainty import rounded, significant
 
 _MOST_VALUES = 30
 _CORRECTIONS: dict[Correction, str] = {
@@ -168,8 +168,13 @@ def _summary_notes(result: EmissivityResult) -> Iterator[str]:
             yield f"En is the error as a share of U: {agree} results are within U of the simulated truth."
         else:
             yield f"En is the difference from the reference as a share of its U: {agree} agree, within ±1."
-    if plan.hemispherical:
-        yield f"Hemispherical by {CONVERSIONS[plan.hemispherical]}. U omits the conversion's own error."
+    converted: dict[Conversion, list[str]] = {}
+    for one in result.samples:
+        if formula := one.hemispherical_conversion:
+            u = significant(conversion_uncertainty(one.emissivity.value, formula))
+            converted.setdefault(formula, []).append(f"{one.name} (u = {u})")
+    for formula, names in converted.items():
+        yield f"Hemispherical by {CONVERSIONS[formula]}. U includes its own error: {', '.join(names)}."
     if rule := plan.declaration:
         way = "up" if rule.rounding == "up" else "to the nearest"
         yield (
