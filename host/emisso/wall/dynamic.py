@@ -1,7 +1,7 @@
 """A wall's U-value from a heat-flow log in any weather, by fitting its resistances and heat capacities."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -14,6 +14,7 @@ from emisso.wall import meter
 from emisso.wall.chain import LONG_GAP_H, Chain, Readings, fit_chains
 from emisso.wall.flux_log import DAY_H, FluxLog, read_flux_log
 from emisso.wall.jobs import HeatFlowJob
+from emisso.wall.result import R_UNIT, surface_resistances
 
 # A fourth mass moves R by less than the spread between two and three, and doubles the time.
 _USUAL_MASSES = 3
@@ -28,6 +29,8 @@ LOOSEST_FIT = 0.10
 _POOR_FIT = 0.2
 # Turning a meter round must shrink the residuals to this share, to show that it faced the other way.
 _REVERSED = 0.5
+# Between the room's air and any mass lies the inner surface, with at least this share of its usual R.
+_LEAST_SURFACE = 0.7
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,7 +63,7 @@ def by_dynamics(job: HeatFlowJob) -> DynamicResult:
     chains = _bearing(found, chain)
     fit = _fit_parts(chain, chains)
     inputs = {
-        "fit": Input(chain.resistance, parts=fit, unit="m²K/W"),
+        "fit": Input(chain.resistance, parts=fit, unit=R_UNIT),
         **{name: Input(1.0, parts=meter.meter_parts(job)) for name in chain.sensitivities if "flux" in name},
         **meter.sensor_inputs(log, job),
     }
@@ -74,7 +77,7 @@ def by_dynamics(job: HeatFlowJob) -> DynamicResult:
     # Two meters mostly come from one maker's calibration.
     alike = [Correlation("flux.calibration", "outside_flux.calibration", 1.0)] * (len(readings.fluxes) - 1)
     u_value, resistance, total = meter.budgets(between_sensors, inputs, job, {}, alike)
-    fit_uncertainty = 2 * math.hypot(*(float(part.u or 0) for part in fit.values())) / chain.resistance
+    fit_uncertainty = _expanded(fit) / chain.resistance
     average = log.resistance(0, log.days or 1)
     return DynamicResult(
         name=job.name,
@@ -91,6 +94,8 @@ def by_dynamics(job: HeatFlowJob) -> DynamicResult:
         warnings=(
             *log.warnings,
             *_shortcomings(log, readings, chain, fit_uncertainty),
+            *(_sensor_doubts(chain, job) if fit_uncertainty <= LOOSEST_FIT else ()),
+            *_meter_conflicts(readings, chain, inputs["flux"]),
             *meter.meter_doubts(log, job, resistance),
             *u_value.warnings,
         ),
@@ -156,6 +161,37 @@ def _fit_parts(chain: Chain, chains: tuple[Chain, ...]) -> dict[str, Part]:
         "residuals": Part(chain.relative_u * chain.resistance, note="with their autocorrelation"),
         "orders": Part(spread, note="the farthest other chain"),
     }
+
+
+def _expanded(parts: Mapping[str, Part]) -> float:
+    return 2 * math.hypot(*(float(part.u or 0) for part in parts.values()))
+
+
+def _sensor_doubts(chain: Chain, job: HeatFlowJob) -> Iterator[str]:
+    surface = float(surface_resistances(job)["rsi"].value)
+    if job.temperatures == "air" and chain.resistances[0] < _LEAST_SURFACE * surface:
+        yield (
+            f"Only {chain.resistances[0]:.3f} {R_UNIT} lies between the inside sensor and the wall's mass, "
+            f"less than the surface alone has ({surface:g}). If the sensors were on the wall, set "
+            'temperatures = "surface".'
+        )
+
+
+def _meter_conflicts(readings: Readings, chain: Chain, scale: Input) -> Iterator[str]:
+    """A heavy mass can take up what two meters differ by, and leave no trace in the residuals."""
+    if len(readings.fluxes) < 2:
+        return
+    found = fit_chains(replace(readings, fluxes=readings.fluxes[:1]), _USUAL_MASSES)
+    alone = found[0].resistance
+    fit = _expanded(_fit_parts(found[0], _bearing(found, found[0]))) / alone
+    if abs(math.log(chain.resistance / alone)) > math.hypot(
+        fit, _expanded(scale.parts), 2 * chain.relative_u
+    ):
+        yield (
+            f"The two meters disagree: the inner one alone gives {alone:.3f} {R_UNIT}, and both give "
+            f"{chain.resistance:.3f}. Check the outer one's sensitivity and contact, and that it is as dark "
+            "as the wall."
+        )
 
 
 def _notes(readings: Readings, chain: Chain) -> Iterator[str]:

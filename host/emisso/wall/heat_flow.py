@@ -61,7 +61,7 @@ def by_heat_flow(job: HeatFlowJob) -> HeatFlowResult:
     # The conventional surface resistances store nothing.
     wall_share = log.resistance() / (log.resistance() + added)
     storage = Part.from_half_width(
-        wall_share * _storage_half_width(tests, stored), note="ISO 9869-1, or what the log shows"
+        wall_share * _storage_half_width(log, tests, stored), note="ISO 9869-1, or what the log shows"
     )
     u_value, resistance, total = meter.budgets(
         lambda flux, inside_c, outside_c: (inside_c - outside_c) / flux,
@@ -140,10 +140,11 @@ def _completion_tests(log: FluxLog, stored: StoredHeat) -> tuple[CompletionTest,
     )
 
 
-def _storage_half_width(tests: tuple[CompletionTest, ...], stored: StoredHeat) -> float:
+def _storage_half_width(log: FluxLog, tests: tuple[CompletionTest, ...], stored: StoredHeat) -> float:
     """The weather before the test shows in the two comparisons, and a drift during it in the temperatures."""
     unsettled = max(test.value or 0.0 for test in tests[1:3])
-    return max(_STORAGE, math.hypot(unsettled, stored.error))
+    unlogged = max(1 - log.logged_h / log.duration_h, 0)  # what the wall took up in a gap comes out later
+    return max(_STORAGE, math.hypot(unsettled, stored.error, unlogged))
 
 
 def _capacity_note(stored: StoredHeat, job: HeatFlowJob) -> str:

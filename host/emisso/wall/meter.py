@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from emisso.files.quantities import UncertaintySpec
 from emisso.radiometry.planck import Numeric
 from emisso.uncertainty import Array, Budget, Correlation, Input, Part, Quantity
@@ -29,6 +31,8 @@ LABELS = SHARED_LABELS | {
 }
 _SMALL_DIFFERENCE_K = {"air": 10.0, "surface": 5.0}
 _SENSOR_U_K = 0.1
+# In half a day the weather moves any wall's flux by more than a logger's last digit.
+_FROZEN_H = 12.0
 # The accuracies that ISO 9869-1 expects of a careful test, taken as half-widths.
 _METER = {"calibration": 0.05, "contact": 0.05, "disturbance": 0.03}
 _AIR_TEMPERATURES = 0.05
@@ -118,7 +122,12 @@ def meter_notes(job: HeatFlowJob) -> Iterator[str]:
         "The result holds for the spot under the meter, as moist as it was. The meter is taken to be on the "
         "inner face, and the heat to flow straight through, with no stud, pipe or moving air nearby."
     )
-    if job.temperatures == "air":
+    if job.temperatures == "surface":
+        yield (
+            f"The temperatures are those of the two surfaces, so U adds {_surfaces(job):g} {R_UNIT} for the "
+            "air."
+        )
+    else:
         yield (
             "With air temperatures, U includes the wind of those days, and the wall is assumed to have had "
             "no sun, which makes U come out too low. For a wall in the sun, log its surface temperatures."
@@ -132,5 +141,15 @@ def meter_doubts(log: FluxLog, job: HeatFlowJob, resistance: Quantity) -> Iterat
             f"The mean {job.temperatures} temperature difference is small, {abs(log.difference_k):.1f} K, so "
             "sensor errors and stored heat weigh heavily. Measure in colder weather, or heat the room."
         )
+    for face, flux in (("inner", log.flux_w_m2), ("outer", log.outside_flux_w_m2)):
+        if flux is not None and np.ptp(flux) > 0:
+            changes_h = np.r_[log.hours[np.r_[True, np.diff(flux) != 0]], log.hours[-1]]
+            rows = np.diff(np.searchsorted(log.hours, changes_h))
+            if (still_h := rows.max() * log.logged_h / len(flux)) > _FROZEN_H:
+                yield (
+                    f"The {face} flux does not change for {still_h:.0f} h from hour "
+                    f"{changes_h[rows.argmax()]:.0f}. If the logger repeated its last reading, clear those "
+                    "cells."
+                )
     if resistance.value <= 0:
         yield "U is higher than the two surfaces alone allow. Check temperatures, and the unit of the flux."

@@ -57,15 +57,12 @@ def _changes(log: FluxLog) -> tuple[float, float, float]:
     if log.days < 2:  # no two days to compare, so the whole swing may be a trend
         return float(np.ptp(log.inside_c)), float(np.ptp(log.outside_c)), 1.0
     # Hour for hour, so that a gap in either day does not pass for a trend.
-    hours = np.arange(0.05, DAY_H, 0.1)
-    first, last = hours, hours + DAY_H * (log.days - 1)
-    reach_h = max(1.0, log.logged_h / len(log.hours))
-    logged = [
-        np.searchsorted(log.hours, day + reach_h) > np.searchsorted(log.hours, day - reach_h)
-        for day in (first, last)
-    ]
-    if (both := logged[0] & logged[1]).any():
-        first, last = first[both], last[both]
+    later_h, reach_h = DAY_H * (log.days - 1), max(0.5, log.logged_h / len(log.hours) / 2)
+    first = log.hours[: max(1, int(np.searchsorted(log.hours, DAY_H)))]
+    last = first + later_h
+    logged = np.searchsorted(log.hours, last + reach_h) > np.searchsorted(log.hours, last - reach_h)
+    if logged.any():
+        first, last = first[logged], last[logged]
     inside_k, outside_k = (
         float(np.mean(np.interp(last, log.hours, celsius) - np.interp(first, log.hours, celsius)))
         for celsius in (log.inside_c, log.outside_c)

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from emisso.errors import InputError
-from support.walls import evaluate, warned
+from support import wall_physics as physics
+from support.wall_trials import as_job
+from support.walls import evaluate, warned, write_table
 
 
 def log(folder, hours=72, flux=None, header="flux", **keys):
@@ -85,3 +87,118 @@ def test_a_long_gap_does_not_count_towards_the_72_hours_but_a_lost_row_does(tmp_
 
 def test_an_unmarked_log_in_fahrenheit_is_noticed(tmp_path):
     assert warned(steady(tmp_path, range(72), inside=68), "°F")
+
+
+def daily(folder, fluxes=(10, 10, 10), inside=0.0, outside=0.0, **keys):
+    """A flux for each day across 20 K; the temperatures change so much from the first day to the last."""
+    t = np.arange(24 * len(fluxes))
+    ramp = (t - t.max() / 2) / (24 * (len(fluxes) - 1))
+    columns = {
+        "time_h": t,
+        "flux": np.array(fluxes)[t // 24],
+        "inside": 20 + inside * ramp,
+        "outside": outside * ramp,
+    }
+    job = {"method": "heat-flow", "log": write_table(folder, columns), "temperatures": "air"}
+    return evaluate(folder, **job | keys)
+
+
+def failed(result):
+    return [test.name for test in result.tests if not test.passed]
+
+
+@pytest.mark.parametrize("share", [0.049, 0.051, -0.049, -0.051])
+def test_r_may_move_by_5_percent_in_the_last_day(tmp_path, share):
+    # R / R(24 h earlier) = 1.5 (ends + 10) / (2 ends + 10), and the two thirds are alike.
+    ends = 10 * (0.5 - share) / (0.5 + 2 * share)
+    result = daily(tmp_path, (ends, 10, ends))
+    assert result.tests[1].value == pytest.approx(abs(share), abs=1e-6)
+    assert failed(result) == (["last_day"] if abs(share) > 0.05 else [])
+    assert warned(result, "R moved by 5.1 %") == (not result.complete)
+
+
+@pytest.mark.parametrize("share", [0.049, 0.051, -0.049, -0.051])
+def test_the_two_thirds_may_differ_by_5_percent(tmp_path, share):
+    # They carry 20 (1 ± share / 2) between them.
+    result = daily(tmp_path, (10 * (1 + share), 10, 10 * (1 - share)))
+    assert result.tests[2].value == pytest.approx(abs(share))
+    assert failed(result) == (["two_thirds"] if abs(share) > 0.05 else [])
+
+
+@pytest.mark.parametrize("share", [0.049, 0.051, -0.049, -0.051])
+@pytest.mark.parametrize("capacity", [None, 250])
+def test_the_stored_heat_may_change_by_5_percent(tmp_path, share, capacity):
+    change_k = share * 10 * 72 * 3600 / (1000 * (capacity or 400))
+    result = daily(tmp_path, inside=change_k, outside=change_k, heat_capacity_kj_m2k=capacity)
+    assert result.tests[3].value == pytest.approx(abs(share), abs=1e-5)
+    assert failed(result) == (["stored_heat"] if abs(share) > 0.05 else [])
+    assert warned(result, "heat stored in the wall changed by 5.1 %") == (not result.complete)
+    assert any("for a heavy wall" in note for note in result.notes) == (capacity is None)
+
+
+def test_a_cooling_room_is_not_made_up_for_by_warming_weather(tmp_path):
+    assert failed(daily(tmp_path, inside=-0.4, outside=0.4)) == ["stored_heat"]
+
+
+@pytest.mark.parametrize(("error", "named"), [(0.099, False), (0.101, True), (0.3, True)])
+def test_the_budget_allows_for_all_the_mass_lying_near_the_room(tmp_path, error, named):
+    # Over the three days the room changes by 1.5 times as much as from the first to the last.
+    inside = error * 10 * 72 * 3600 / 400e3 / 1.5
+    result = daily(tmp_path, inside=inside, outside=inside)
+    assert result.u_value.row("influences", "heat_storage").u == pytest.approx(
+        max(error, 0.1) / 3**0.5, rel=1e-4
+    )
+    assert warned(result, f"off by {100 * error:.0f} %") == named
+
+
+@pytest.mark.parametrize(("stated", "doubted"), [(0.11, True), (0.12, False)])
+def test_a_stated_storage_term_that_the_log_contradicts_is_questioned(tmp_path, stated, doubted):
+    result = daily(tmp_path, inside=1, influences={"heat_storage": stated})  # up to 23 %
+    assert warned(result, "allows for less") == doubted
+
+
+@pytest.mark.parametrize("kind", ["insulated outside", "insulated inside"])
+def test_the_layers_say_where_the_heat_is_stored_and_correct_for_it(tmp_path, kind):
+    layers, hours = physics.WALLS[kind], np.arange(-24 * 6 * 6, 72 * 6) / 6
+    weather = physics.Weather(hours, 20 - hours / 80, 0 * hours, 0 * hours, np.full_like(hours, 25))
+    columns = physics.meter_log(np.random.default_rng(1), layers, weather, "surface", perfect=True)
+    job = {"method": "heat-flow", "log": write_table(tmp_path, columns), "temperatures": "surface"}
+    result, truth = evaluate(tmp_path, **job, layers=as_job(layers)), physics.u_value(layers)
+    assert result.corrected_u_value == pytest.approx(truth, rel=0.01)
+    assert result.complete == (kind == "insulated inside")
+    assert result.complete == (abs(result.u_value.value / truth - 1) < 0.1)
+
+
+def test_a_gap_in_the_first_day_is_no_trend_but_widens_the_budget(tmp_path):
+    t = np.setdiff1d(np.arange(0, 72, 0.5), np.arange(3, 15, 0.5))
+    columns = {"time_h": t, "flux": 10, "inside": 20, "outside": 4 * np.sin(2 * np.pi * t / 24)}
+    result = evaluate(tmp_path, method="heat-flow", log=write_table(tmp_path, columns), temperatures="air")
+    assert result.stored_heat.outside_change_k == pytest.approx(0, abs=0.05)
+    assert result.u_value.row("influences", "heat_storage").u > 12 / 72 / 3**0.5
+
+
+@pytest.mark.parametrize(("hours", "doubted"), [(11, False), (13, True)])
+def test_a_frozen_flux_is_noticed(tmp_path, hours, doubted):
+    result = log(tmp_path, flux=lambda t, steady: np.where((t >= 20) & (t < 20 + hours), 30, steady))
+    assert warned(result, "does not change") == doubted
+
+
+def test_a_resistance_from_air_temperatures_carries_the_surfaces_uncertainty(tmp_path):
+    result = daily(tmp_path)
+    assert result.resistance.u**2 - result.total_resistance.u**2 == pytest.approx(0.02**2)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"layers": [{"thickness_mm": 200, "conductivity_w_mk": 1}]}, "needs density_kg_m3"),
+        ({"layers": [{"resistance_m2k_w": 2}]}, "needs heat_capacity_kj_m2k"),
+        ({"layers": [{"air_mm": 20}], "heat_capacity_kj_m2k": 9}, "not both"),
+        ({"heat_capacity_kj_m2k": 400_000}, "heat_capacity_kj_m2k"),
+        ({"masses": 2}, 'need analysis = "dynamic"'),
+        ({"columns": {"inside": "outside"}}, "one column twice"),
+    ],
+)
+def test_keys_that_do_not_fit_are_named(tmp_path, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        daily(tmp_path, **keys)

@@ -130,3 +130,24 @@ def test_a_series_of_spectra_is_not_one_face(tmp_path):
 
 def test_metres_typed_as_millimetres_are_noticed(tmp_path):
     assert warned(evaluate(tmp_path, method="layers", layers=[BRICK | {"thickness_mm": 0.18}]), "metres")
+
+
+@pytest.mark.parametrize(
+    ("mm", "conductivity", "doubted"),
+    [
+        (100, 35, True),
+        (100, 5.1, True),
+        (100, 4.9, False),
+        (1, 50, False),
+        (20, 0.004, False),
+        (20, 0.002, True),
+    ],
+)
+def test_a_conductivity_that_no_wall_has_is_noticed(tmp_path, mm, conductivity, doubted):
+    layers = [{"thickness_mm": mm, "conductivity_w_mk": conductivity}]
+    assert warned(evaluate(tmp_path, method="layers", layers=layers), "Check its unit") == doubted
+
+
+def test_a_layer_that_counts_as_exact_is_named(tmp_path):
+    notes = evaluate(tmp_path, method="layers", layers=[MORTAR, PAINT, BRICK]).notes
+    assert "layer 2 has no uncertainty" in notes[-1]

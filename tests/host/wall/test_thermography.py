@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from emisso.errors import InputError
 from emisso.wall.variogram import semivariogram
 from support.thermal import flir_jpeg, signal
-from support.walls import evaluate, warned
+from support.walls import evaluate, warned, write_table
 
 BASE = {"method": "thermography", "emissivity": {"value": 0.93, "u": 0.02}}
 MEANS = BASE | {"indoor_c": 20, "wall_c": 17, "outdoor_c": 0}
@@ -47,9 +47,7 @@ def scene(reflector_c, cavity_c, wall_c, noise_k=0.0, seed=0):
 
 
 def series(folder, **columns):
-    rows = np.column_stack(np.broadcast_arrays(*columns.values()))
-    np.savetxt(folder / "series.csv", rows, "%.6f", ",", header=",".join(columns), comments="")
-    return BASE | {"series": "series.csv"}
+    return BASE | {"series": write_table(folder, columns, "series.csv")}
 
 
 def test_the_result_and_five_sensitivities_of_papadakos(tmp_path):
@@ -197,3 +195,56 @@ def test_a_foil_s_column_under_another_name_is_pointed_out(tmp_path):
 def test_fahrenheit_and_an_outdoor_reading_without_uncertainty_are_noticed(tmp_path):
     assert warned(evaluate(tmp_path, **MEANS | {"indoor_c": 70, "wall_c": 65, "outdoor_c": 30}), "°F")
     assert warned(evaluate(tmp_path, **MEANS, outdoor_after_c=0), "wall_c, outdoor_c, so that")
+
+
+def cool_room(**keys):
+    """The room's surfaces are 1 K cooler than its air, and the wall is at 18 °C."""
+    return MEANS | {"wall_c": apparent_c(18, 19), "reflected_c": 19, "indoor_air_c": 20} | keys
+
+
+def test_the_room_radiates_at_the_foil_s_temperature(tmp_path):
+    result = evaluate(tmp_path, **cool_room())
+    assert result.u_value.value == pytest.approx(by_hand(20, 18, 0, room_c=19), abs=1e-5)
+    assert not warned(result, "as warm as its air")
+    # The surroundings lie 5.23 / (5.23 + 2.5) K below the air, of 20 K.
+    assert result.u_value.row("influences", "radiant_temperature").u == pytest.approx(0.0338, abs=2e-4)
+
+
+@pytest.mark.parametrize(("room_c", "doubted"), [(19, True), (19.83, True), (19.87, False)])
+def test_the_paper_s_form_is_an_option_that_names_what_the_foil_would_give(tmp_path, room_c, doubted):
+    keys = cool_room(wall_c=apparent_c(18, room_c), reflected_c=room_c, radiant_temperature="air")
+    result = evaluate(tmp_path, **keys)
+    assert result.u_value.value == pytest.approx(by_hand(20, 18, 0), abs=1e-5)
+    assert warned(result, f"U is {by_hand(20, 18, 0, room_c):.3f}") == doubted
+
+
+def test_without_a_foil_the_assumption_is_named_with_its_size(tmp_path):
+    per_kelvin = by_hand(20, 17, 0) - by_hand(20, 17, 0, room_c=19)
+    assert warned(evaluate(tmp_path, **MEANS), f"too high by {per_kelvin:.2f}")
+    with pytest.raises(InputError, match="needs reflected_c"):
+        evaluate(tmp_path, **MEANS, radiant_temperature="reflected")
+
+
+@pytest.mark.parametrize(("foil_c", "doubted"), [(22.9, False), (23.1, True), (17.1, False), (16.9, True)])
+def test_a_foil_far_from_the_air_is_questioned(tmp_path, foil_c, doubted):
+    assert warned(evaluate(tmp_path, **cool_room(wall_c=15, reflected_c=foil_c)), "must mirror") == doubted
+
+
+def test_the_days_before_enter_the_budget_and_do_not_move_the_value(tmp_path):
+    assumed = evaluate(tmp_path, **cool_room())
+    given = evaluate(tmp_path, **cool_room(indoor_past_c=[20, 20], outdoor_past_c=[8, 0]))
+    assert warned(assumed, "assumes calm weather") and not warned(given, "storing")
+    assert assumed.u_value.row("outdoor_past_k").u == pytest.approx(4 / 3**0.5)
+    budget = given.u_value
+    assert budget.value == assumed.u_value.value
+    assert budget.row("outdoor_past_k").contribution / budget.value == pytest.approx(
+        (64 / 24 + 16) ** 0.5 / 20
+    )
+    assert warned(evaluate(tmp_path, **MEANS), "not in the budget, and can exceed")
+    assert not warned(evaluate(tmp_path, **MEANS, influences={"heat_storage": 0.1}), "storing")
+
+
+def test_a_foil_in_a_series_is_not_surer_than_its_view_of_the_room(tmp_path):
+    job = series(tmp_path, indoor_c=[20] * 5, wall_c=17, reflected_c=19, outdoor_c=0)
+    assert evaluate(tmp_path, **job).u_value.row("reflected_c", "view").u == pytest.approx(0.02**0.5)
+    assert evaluate(tmp_path, **job, reflector_u_k=0.3).u_value.row("reflected_c", "view").u == 0.3
