@@ -66,7 +66,7 @@ def test_a_conversion_rises_without_a_step_and_passes_through_the_engine(convers
     budget = propagate(
         lambda normal: r.hemispherical_emissivity(normal, conversion),
         {"normal": Input(0.9, 0.001)},
-        monte_carlo=MonteCarloSettings(),
+        monte_carlo=MonteCarloSettings(draws=10_000, digits=1),
     )
     assert budget.monte_carlo.u == pytest.approx(budget.u, rel=0.05)
 
