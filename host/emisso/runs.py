@@ -29,8 +29,10 @@ from emisso.reports.report import Report
 
 if TYPE_CHECKING:
     from emisso.blackbody.evaluation import JobSource
+    from emisso.characterize import Work
+    from emisso.emissometer import EmissivityResult, Setup
 
-__all__ = ["Issued", "run_verify"]
+__all__ = ["Issued", "run_characterize", "run_measure", "run_verify"]
 
 R = TypeVar("R")
 
@@ -50,6 +52,35 @@ class Issued:
     session: int
     out: Path | None
     overwrite: bool
+
+
+def run_measure(setup: Setup | None, bench: Bench, book: LabBook, **options: Unpack[RunOptions]) -> Issued:
+    """Calibrate the emissometer and measure the plan's samples. To resume, `setup` may be None."""
+    from emisso.emissometer.session import Measuring
+    from emisso.reports.emissometer import FILES, emissivity_report
+
+    return _run(Measuring(bench, book, setup), emissivity_report, FILES, **options)
+
+
+def run_characterize(
+    work: Work, bench: Bench, book: LabBook, *, monte_carlo: bool = False, **options: Unpack[RunOptions]
+) -> Issued:
+    """Take the live items of a characterisation, and evaluate them together with those from files."""
+    from emisso.characterize import characterize
+    from emisso.characterize.live import Characterizing
+    from emisso.reports.characterize import PROFILE_FILE, STEM, characterize_report
+    from emisso.reports.emissometer import emissivity_report
+
+    def file_session(result: EmissivityResult) -> None:
+        assert result.session is not None
+        file_report(book, result.session.number, emissivity_report(result))
+
+    characterize(work)  # the files alone, so that a mistake in one shows before any heating
+    files = [
+        f"{STEM}{end}" for end in (".json", ".pdf", "-*.png", *(f"-{item}.csv" for item in work.live_items))
+    ]
+    procedure = Characterizing(bench, book, work, file_session, monte_carlo=monte_carlo)
+    return _run(procedure, characterize_report, [*files, PROFILE_FILE], **options)
 
 
 def run_verify(
@@ -78,20 +109,19 @@ def run_verify(
     verifying = Verifying(
         bench, book, job, name, write_corrections=write_corrections, monte_carlo=monte_carlo
     )
-    return _run(verifying, verification_report, LIVE_FILES, job.model_dump(), **options)
+    return _run(verifying, verification_report, LIVE_FILES, **options)
 
 
 def _run(
     procedure: Procedure[Any, R],
     make_report: Callable[[R], Report],
     files: Sequence[str],
-    words: object,
     resume: bool = False,
     session: int | None = None,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
 ) -> Issued:
-    """`files` are the report's names, with * for what varies. `words` holds the user's text that it shows."""
+    """`files` are the report's names, with * for what varies."""
     from emisso.reports.pdf import require_glyphs, with_glyphs
 
     bench, stored = procedure.bench, None
@@ -103,7 +133,7 @@ def _run(
         bench.emit(Notice(f"The report will go to {stored.folder}, as was asked at first.", "note"))
     if destination:
         check_folder(destination.folder, files, overwrite=destination.overwrite)
-    require_glyphs([words, procedure.source.identity.describe()])
+    require_glyphs([procedure.words(), procedure.source.identity.describe()])
     bench.printable = with_glyphs
 
     def kept() -> str:
@@ -125,7 +155,6 @@ def _run(
     except KeyboardInterrupt:
         bench.emit(Notice(f"\nStopped, with the heater off. {kept()}", "strong"))
         raise
-    bench.emit(Notice(f"The report is in the lab book {procedure.book.path}, as session {number()}.", "note"))
     if destination is None:
         return Issued(report, number(), None, False)
     return Issued(report, number(), destination.folder, destination.overwrite)

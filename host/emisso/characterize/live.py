@@ -1,177 +1,123 @@
-"""The scans that the controller can take: its own temperature, a blackbody's signal, and a strip's."""
+"""A live characterisation: the scans, and then an ordinary session for each scatter item."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from statistics import fmean
+from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
-
-from emisso.characterize.finding import Curve, Curves
-from emisso.characterize.job import CharacterizeJob, ItemName
-from emisso.characterize.tables import SCAN_COLUMNS
-from emisso.characterize.work import Work
-from emisso.emissometer.hemisphere import HemisphereWatch
-from emisso.errors import InputError, InstrumentError
-from emisso.instrument import Clock, Controller, WallClock
-from emisso.instrument.loop import HOST_SILENCE_S, UNATTENDED_S, optional_number
+from emisso.characterize.evaluation import Characterization, characterize
+from emisso.characterize.scans import Scanned, Scanning, settings_of
+from emisso.characterize.work import LiveData, Work
+from emisso.emissometer import EmissivityResult
+from emisso.emissometer import Journal as EmissivityJournal
+from emisso.emissometer.readings import HIGH, LOW
+from emisso.emissometer.session import Measuring
+from emisso.errors import InputError
+from emisso.instrument import Identity
 from emisso.instrument.thermopile import Thermopile
-
-Keep = Callable[[str, Mapping[str, Any]], object]
-
-_POLL_S = 1.0
-_ROWS_AN_ENTRY = 30
-# Ten times the thermopile's lag; then means of 0.4 s each, all within the 3 s that a surface may stay.
-_SETTLE_S = 1.0
-_MEAN_S = 0.45
-_MEANS = 4
-_RECOVERY_S = 10.0
+from emisso.labbook import LabBook, Session
+from emisso.live import Bench, Needs, Notice, journal
+from emisso.live.procedure import Procedure
 
 
-@dataclass(frozen=True)
-class Setting:
-    """A blackbody at `value` °C and `series` mm away, or the strip at `value` mm along the axis `series`."""
+class Journal(journal.Journal):
+    """`sessions` has the number of each scatter item's emissivity session."""
 
-    item: ItemName
-    series: str
-    value: float
+    KIND = "characterize"
 
-    @property
-    def surface(self) -> str:
-        """Its name in a rig's scenario."""
-        if self.item == "spot":
-            return f"strip {self.series} {self.value:g}"
-        return f"blackbody {self.value:g}" + (f" at {self.series}" if self.series else "")
+    def __init__(self, book: LabBook, session: Session, work: Work) -> None:
+        self.scanned = Scanned(work.job)
+        self.sessions: dict[str, int] = {}
+        super().__init__(book, session)
 
+    def first_instrument(self) -> Identity:
+        return Identity(**self.session.plan["controller"])
 
-class Assistant:
-    """Whoever moves the blackbody and the strip. A script overrides `place` and `remove`."""
-
-    def place(self, setting: Setting) -> float:
-        """Return once it is in place, with the actual temperature or position."""
-        return setting.value
-
-    def remove(self) -> None:
-        """The signal has been read."""
-
-    def progress(self, text: str) -> None:
-        """What is being waited for."""
+    def apply(self, kind: str, data: dict[str, Any]) -> None:
+        if kind == "start":
+            self.scanned.drop_unfinished()
+        elif kind == "emissivity-session":
+            self.sessions[data["item"]] = data["session"]
+        else:
+            self.scanned.add(kind, data)
 
 
-def settings_of(job: CharacterizeJob) -> list[Setting]:
-    """Each temperature at every distance, since a blackbody is slower to change than to move."""
-    settings = []
-    if job.linearity and job.linearity.live_temperatures_c:
-        distances = [f"{distance:g}" for distance in job.linearity.live_distances_mm] or [""]
-        settings += [Setting("linearity", d, c) for c in job.linearity.live_temperatures_c for d in distances]
-    if job.spot and job.spot.live_positions_mm:
-        settings += [
-            Setting("spot", axis, mm) for axis in job.spot.live_axes for mm in job.spot.live_positions_mm
-        ]
-    return settings
+class Characterizing(Procedure[Journal, Characterization]):
+    """Takes the live items of `work`. `file_session` issues the report of each emissivity session."""
 
+    COMMAND = "emisso characterize"
 
-def take_scans(
-    work: Work,
-    controller: Controller,
-    assistant: Assistant,
-    clock: Clock | None = None,
-    keep: Keep = lambda item, data: None,
-) -> dict[ItemName, Curves]:
-    """Warm the hemisphere and take the job's live scans. `keep` gets each reading as it arrives.
-
-    The heater is switched off however this ends.
-    """
-    log_s = work.job.stability.live_s if work.job.stability else None
-    settings = settings_of(work.job)
-    if not (log_s or settings):
-        return {}
-    run = _Run(work, controller, assistant, clock or WallClock(), keep)
-    with run.loop.off_at_exit():
-        run.loop.off_after_silence(HOST_SILENCE_S)
-        run.loop.hold(run.setpoint_c)
-        if log_s:
-            run.log(log_s)
-        for setting in settings:
-            run.read(setting)
-    return {
-        item: {name: Curve(*np.array(points).T) for name, points in series.items()}
-        for item, series in run.points.items()
-    }
-
-
-class _Run:
     def __init__(
-        self, work: Work, controller: Controller, assistant: Assistant, clock: Clock, keep: Keep
+        self,
+        bench: Bench,
+        book: LabBook,
+        work: Work,
+        file_session: Callable[[EmissivityResult], object],
+        *,
+        monte_carlo: bool = False,
     ) -> None:
-        self.loop = controller.loop("hemisphere")
-        self.setpoint_c = work.setup.conditions.hemisphere_c
-        self.points: dict[ItemName, dict[str, list[tuple[float, float]]]] = {}
-        self._rules = work.job.rules
-        self._controller = controller
-        self._assistant = assistant
-        self._clock = clock
-        self._keep = keep
-        self._watch = HemisphereWatch(self.loop, self.setpoint_c, self._rules, clock.now())
-        if settings_of(work.job):
-            Thermopile(controller).abort()
+        super().__init__(bench, book, bench.open_source("hemisphere"))
+        self._work, self._file_session, self._monte_carlo = work, file_session, monte_carlo
+        self._plan = {
+            "version": Journal.VERSION,
+            "job": work.job.model_dump(mode="json", exclude_none=True),
+            "setpoint_c": work.setup.conditions.hemisphere_c,
+            "controller": asdict(self.source.identity),
+        }
 
-    def log(self, seconds: int) -> None:
-        self._await_steady()
-        rows = self.points.setdefault("stability", {}).setdefault("", [])
-        start, kept = self._clock.now(), 0
-        while (elapsed_s := self._clock.now() - start) < seconds:
-            self._watch.look(self._clock.now())
-            if self._watch.temperature_c is not None:
-                rows.append((round(elapsed_s, 2), self._watch.temperature_c))
-            if len(rows) - kept >= _ROWS_AN_ENTRY:
-                self._keep("stability", {"t_s_and_temperature_c": rows[kept:]})
-                kept = len(rows)
-            self._assistant.progress(
-                f"Logging the hemisphere: {elapsed_s / 60:.0f} of {seconds / 60:.0f} min"
-            )
-            self._clock.sleep(max(start + int(elapsed_s + 0.01) + _POLL_S - self._clock.now(), 0.0))
-        if rows[kept:]:
-            self._keep("stability", {"t_s_and_temperature_c": rows[kept:]})
+    def begin(self) -> Journal:
+        title, bench = self._work.setup.profile.name, self.bench
+        session = self.book.begin(Journal.KIND, title, self._plan, target=bench.target, at=bench.now())
+        return Journal(self.book, session, self._work)
 
-    def read(self, setting: Setting) -> None:
-        self._await_steady()
-        self._controller.query("ACQ:MON 1")
-        actual = self._placed(setting)
-        try:
-            signal_uv = self._signal_uv()
-        finally:
-            self._assistant.remove()
-        self._controller.query("ACQ:MON 0")
-        self._watch.look(self._clock.now())
-        row = dict(zip(SCAN_COLUMNS[setting.item], (setting.series, actual, signal_uv), strict=True))
-        self._keep(setting.item, {**row, "hemisphere_c": self._watch.temperature_c})
-        self.points.setdefault(setting.item, {}).setdefault(setting.series, []).append((actual, signal_uv))
-        self._clock.sleep(_RECOVERY_S)
+    def interrupted(self, number: int | None) -> Journal:
+        unfinished = Journal.unfinished(self.book, number)
+        for session in unfinished:
+            if _live_keys(self._plan | session.plan) == _live_keys(self._plan):
+                return Journal(self.book, self.book.claim(session.id), self._work)
+        raise InputError(
+            f"Session {unfinished[0].id} began with other live items or settings. Give the same job and "
+            "options, or leave --resume out to begin anew."
+        )
 
-    def _placed(self, setting: Setting) -> float:
-        with self.loop.waiting_for_operator():
-            asked_at = self._clock.now()
-            actual = self._assistant.place(setting)
-            if self._clock.now() - asked_at >= UNATTENDED_S:
-                raise InputError("The prompt had no answer for an hour, so the heater is off. Start again.")
-        return actual
+    def words(self) -> object:
+        return self._work.job.model_dump(exclude={"instrument"}), self._work.setup.profile.stated()
 
-    def _signal_uv(self) -> float:
-        self._clock.sleep(_SETTLE_S)
-        means = []
-        for _ in range(_MEANS):
-            self._clock.sleep(_MEAN_S)
-            if (mean := optional_number(self._controller.query("ACQ:DATA?"))) is None:
-                raise InstrumentError(
-                    "The thermopile gives no value: its signal clips, or it is not connected. Lower the "
-                    "blackbody's temperature, or run `emisso selftest`."
-                )
-            means.append(mean)
-        return round(fmean(means), 3)
+    def prepare(self) -> None:
+        surfaces = [setting.surface for setting in settings_of(self._work.job)]
+        for setup in self._work.sessions().values():
+            surfaces += [LOW, HIGH, *setup.plan.samples]
+        if surfaces:
+            Thermopile(self.bench.controller())
+            self.bench.emit(Needs(tuple(dict.fromkeys(surfaces))))
 
-    def _await_steady(self) -> None:
-        while (remaining_s := self._watch.look(self._clock.now())) != 0:
-            ready = "warming up" if remaining_s is None else f"ready in {remaining_s:.0f} s"
-            self._assistant.progress(f"Hemisphere at {self._watch.temperature_c or 0:.2f} °C: {ready}")
-            self._clock.sleep(_POLL_S)
+    def steps(self, journal: Journal) -> None:
+        Scanning(self._work, self.bench, journal.add).complete(journal.scanned)
+        for item, setup in self._work.sessions().items():
+            number = journal.sessions.get(item)
+            if number is not None and self.book.session(number).finished:
+                continue
+            self.bench.emit(Notice(f"{item.capitalize()}:", "strong"))
+            measuring = Measuring(self.bench, self.book, setup)
+            if number is None:
+                measuring.journal = measuring.begin()
+                journal.add("emissivity-session", {"item": item, "session": measuring.journal.session.id})
+            else:
+                measuring.resume(number)
+            self._file_session(measuring.run())
+
+    def result(self, journal: Journal) -> Characterization:
+        values = {}
+        for item in self._work.sessions():
+            measured = EmissivityJournal(self.book, self.book.session(journal.sessions[item])).result()
+            values[item] = {sample.name: sample.values for sample in measured.samples}
+        session = journal.session
+        live = LiveData(f"live, session {session.id}", session.target, journal.scanned.curves(), values)
+        result = characterize(self._work, live, monte_carlo=self._monte_carlo)
+        return replace(result, warnings=(*result.warnings, *journal.instrument_changes))
+
+
+def _live_keys(plan: Mapping[str, Any]) -> object:
+    """What decides the readings that a session takes."""
+    items = {name: keys for name, keys in plan["job"].items() if isinstance(keys, dict)}
+    live = {(name, key): keys[key] for name, keys in items.items() for key in keys if key.startswith("live_")}
+    return plan["setpoint_c"], live

@@ -90,9 +90,8 @@ class Terminal(Console):
             self._line(KEYS, "dim")
         self._typed = Typed(prompt, keys=self._keys and (prompt is None or isinstance(prompt, Ready)))
         if prompt and self._keyboard:
-            if self._keyboard.lines and not self._keyboard.prepared:
-                self._keyboard.lines.clear()
-                self._line("What was typed before this question does not count.", "dim")
+            if not self._keyboard.prepared:
+                self._drop_early(self._keyboard.lines)
             self._line(_wording(prompt), "bold")
 
     def poll(self) -> Answer | None:
@@ -113,6 +112,15 @@ class Terminal(Console):
         if ended and prompt:
             raise InputError("The run needs an operator, and the input has ended. Run it in a terminal.")
         return None
+
+    def _drop_early(self, lines: deque[str]) -> None:
+        """A stray Enter must not confirm what has not been done. A word to retake or skip still holds."""
+        early = [lines.popleft() for _ in range(len(lines))]
+        unasked = Typed(None, keys=isinstance(self._typed.prompt, Ready))
+        kept = [line for line in early if isinstance(unasked.answer(line), Answer)]
+        lines.extendleft(reversed(kept))
+        if len(kept) < len(early):
+            self._line("What was typed before this question does not count.", "dim")
 
     def _progress(self, progress: Progress) -> None:
         """A lasting line for each numbered stage, and under it a running one."""

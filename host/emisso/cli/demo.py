@@ -9,7 +9,6 @@ import typer
 
 from emisso.cli.common import Json, MonteCarlo, Output, Overwrite, say
 from emisso.cli.live import Target, open_bench
-from emisso.cli.measure import run_session
 
 commands = typer.Typer()
 
@@ -29,6 +28,7 @@ def demo(
     from emisso.emissometer import load_plan, prepare
     from emisso.labbook import LabBook
     from emisso.reports.emissometer import STEM
+    from emisso.runs import run_measure
     from emisso.starters import write_starter
 
     output = Output(json, out or _fresh_folder(), overwrite)
@@ -44,7 +44,7 @@ def demo(
             LabBook(folder / "book.sqlite") as book,
             open_bench(None, folder / "scenario.toml", target) as bench,
         ):
-            report = run_session(bench, book, setup)
+            report = run_measure(setup, bench, book).report
     output.deliver(report)
     if not json:
         say("To run it with samples of your own: emisso init measure --out DIR", "dim")

@@ -12,7 +12,6 @@ from emisso.cli.common import Output
 from emisso.cli.console import Terminal
 from emisso.errors import InputError
 from emisso.instrument import Controller, Loop
-from emisso.live import Bench as Bench
 
 if TYPE_CHECKING:
     from emisso.runs import Issued

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from emisso.emissometer.corrections import emissivity_of
-from emisso.emissometer.journal import SESSION_KIND, Journal
+from emisso.emissometer.journal import Journal
 from emisso.emissometer.readings import CHECK
 from emisso.emissometer.rules import split_by_calibration
 from emisso.errors import InputError
@@ -46,7 +46,7 @@ class ControlChart:
 
 def check_chart(book: LabBook, *, standard: str | None = None, simulated: bool | None = None) -> ControlChart:
     """The chart of real sessions or of simulated ones, never both; by default the real, if there are any."""
-    sessions = book.sessions(SESSION_KIND)
+    sessions = book.sessions(Journal.KIND)
     if simulated is None:
         simulated = all(session.target for session in sessions)
     chosen = [session for session in sessions if bool(session.target) == simulated]

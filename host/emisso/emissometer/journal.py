@@ -1,6 +1,5 @@
-"""A live session in the lab book. All that the session knows is here, and is on the disk first."""
+"""An emissometer session's entries in the lab book."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any, Self
@@ -13,77 +12,55 @@ from emisso.emissometer.waveform import Waveform
 from emisso.errors import InputError
 from emisso.instrument.thermopile import Record
 from emisso.labbook import LabBook, Session
-
-SESSION_KIND = "emissivity"
-SESSION_VERSION = 1
+from emisso.live import journal
 
 _LOG_EVERY_S = 5.0
 _LOG_BATCH = 24
 
 
-class Journal:
+class Journal(journal.Journal):
     """One session's entries. Times are seconds since it began."""
 
+    KIND = "emissivity"
+
     def __init__(self, book: LabBook, session: Session) -> None:
-        if session.plan["version"] > SESSION_VERSION:
-            raise InputError(f"Session {session.id} of {book.path} is from a newer emisso. Upgrade emisso.")
-        self.book = book
-        self.session = session
+        self.require_known(book, session)
         self.setup = Setup.restored(session.plan, f"Session {session.id} of {book.path}")
         self.readings: list[Reading] = []
         self.skipped: set[str] = set()
-        self.last_time_s = 0.0
         self._waveforms: dict[int, Waveform] = {}
-        self._controller = ""
         self._log: list[tuple[float, float]] = []
         self._unsaved_log: list[tuple[float, float]] = []
-        self._runs = 0
-        for entry in book.entries(session.id):
-            self._apply(entry.kind, entry.data, entry.time - session.started)
+        super().__init__(book, session)
 
     @classmethod
     def begin(cls, book: LabBook, setup: Setup, *, at: float, target: str | None = None) -> Self:
         """A new session, starting `at` that Unix time; `target` is the rig's if it is simulated."""
         title = setup.plan.title or ", ".join(setup.plan.samples)
-        plan = {"version": SESSION_VERSION, **setup.stored()}
-        return cls(book, book.begin(SESSION_KIND, title, plan, target=target, at=at))
+        plan = {"version": cls.VERSION, **setup.stored()}
+        return cls(book, book.begin(cls.KIND, title, plan, target=target, at=at))
 
     @classmethod
     def resume(cls, book: LabBook, *, number: int | None = None, setup: Setup | None = None) -> Self:
         """Take up the latest unfinished session, or that with this `number` or this `setup`."""
-        unfinished = [session for session in book.sessions(SESSION_KIND) if not session.finished]
-        if number is not None:
-            unfinished = [session for session in unfinished if session.id == number]
-        if not unfinished:
-            which = "no unfinished emissivity session" + (f" numbered {number}" if number is not None else "")
-            raise InputError(
-                f"{book.path} has {which}. See `emisso records list`, or leave --resume out to begin anew."
-            )
-        for session in reversed(unfinished):
+        unfinished = cls.unfinished(book, number)
+        for session in unfinished:
             if setup is None or cls(book, session).setup.stored() == setup.stored():
                 return cls(book, book.claim(session.id))
         raise InputError(
-            f"This plan is not the one that session {unfinished[-1].id} began with. Leave the plan and its "
+            f"This plan is not the one that session {unfinished[0].id} began with. Leave the plan and its "
             "options out to go on with the stored one, or leave --resume out to begin anew."
         )
 
-    def add_start(self, time_s: float, controller: Mapping[str, Any]) -> None:
-        """The controller and its settings, each time that the session starts or is resumed."""
-        self._add("start", controller, time_s)
-
     def add_reading(self, reading: Reading, record: Record) -> None:
         self.save_log()
-        self._add("reading", {**asdict(reading), "record": asdict(record)}, reading.time_s or 0.0)
+        self.add("reading", {**asdict(reading), "record": asdict(record)}, reading.time_s or 0.0)
 
     def reject(self, time_s: float, reading: Reading, reason: str) -> None:
-        self._add("rejection", {"number": reading.number, "reason": reason}, time_s)
+        self.add("rejection", {"number": reading.number, "reason": reason}, time_s)
 
     def skip(self, time_s: float, sample: str) -> None:
-        self._add("skip", {"sample": sample}, time_s)
-
-    def add_stop(self, time_s: float, reason: str) -> None:
-        self.save_log()
-        self._add("stop", {"reason": reason}, time_s)
+        self.add("skip", {"sample": sample}, time_s)
 
     def log_hemisphere(self, time_s: float, temperature_c: float) -> None:
         """For the plot alone, so it is thinned and saved in batches."""
@@ -93,30 +70,30 @@ class Journal:
         if len(self._unsaved_log) >= _LOG_BATCH:
             self.save_log()
 
+    def flush(self) -> None:
+        self.save_log()
+
     def save_log(self) -> None:
         if self._unsaved_log:
             points, self._unsaved_log = self._unsaved_log, []
-            self._add("hemisphere", {"points": points}, points[-1][0])
+            self.add("hemisphere", {"points": points}, points[-1][0])
 
     def result(self) -> EmissivityResult:
         started = datetime.fromtimestamp(self.session.started)
         result = evaluate(self.setup, self.readings, started=started, target=self.session.target)
         notes = [f"The operator skipped the rest of {name}." for name in sorted(self.skipped)]
-        if self._runs > 1:
-            notes.append("The session was interrupted and resumed, with a new calibration.")
-        record = SessionRecord(self.session.id, self._controller, tuple(self._log), dict(self._waveforms))
+        if self.starts > 1:
+            notes += [
+                "The session was interrupted and resumed, with a new calibration.",
+                *self.instrument_changes,
+            ]
+        one = self.instrument
+        controller = f"{one.board}, serial {one.serial}, firmware {one.firmware}" if one else ""
+        record = SessionRecord(self.session.id, controller, tuple(self._log), dict(self._waveforms))
         return replace(result, warnings=(*result.warnings, *notes), session=record)
 
-    def _add(self, kind: str, data: Mapping[str, Any], time_s: float) -> None:
-        entry = self.book.add(self.session.id, kind, data, at=self.session.started + time_s)
-        self._apply(kind, entry.data, time_s)
-
-    def _apply(self, kind: str, data: dict[str, Any], time_s: float) -> None:
-        self.last_time_s = max(self.last_time_s, time_s)
+    def apply(self, kind: str, data: dict[str, Any]) -> None:
         match kind:
-            case "start":
-                self._runs += 1
-                self._controller = "{board}, serial {serial}, firmware {firmware}".format_map(data)
             case "reading":
                 record = data.pop("record")
                 self.readings.append(Reading(**data))

@@ -7,13 +7,13 @@ from emisso.emissometer.checks import judge_check
 from emisso.emissometer.corrections import emissivity_of
 from emisso.emissometer.evaluation import PLAUSIBLE_RANGE
 from emisso.emissometer.journal import Journal
-from emisso.emissometer.operator import Operator
 from emisso.emissometer.readings import CHECK, HIGH, LOW, Reading
 from emisso.emissometer.reduction import HARDWARE_FAULTS, reduce_record
 from emisso.emissometer.rules import calibration_breaches, reading_breaches
 from emisso.emissometer.schedule import latest_calibration
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.thermopile import Record
+from emisso.live import Bench, Taken
 
 _MOST_REJECTIONS = 5
 _MOST_FAILED_CALIBRATIONS = 3
@@ -23,11 +23,11 @@ _BLACK = 0.99
 class Referee:
     """`noise_uv` is the thermopile's noise in the latest record."""
 
-    def __init__(self, journal: Journal, operator: Operator) -> None:
+    def __init__(self, journal: Journal, bench: Bench) -> None:
         self.noise_uv = 0.0
         self._journal = journal
         self._setup = journal.setup
-        self._operator = operator
+        self._bench = bench
         self._rejections = 0
         self._failed_calibrations = 0
 
@@ -52,7 +52,7 @@ class Referee:
                 )
             reading = replace(reading, rejected=breach or wrong_standards)
         self._journal.add_reading(reading, record)
-        self._operator.acknowledge(reading, emissivity)
+        self._acknowledge(reading, emissivity)
 
         if mirror and wrong_standards:
             self.reject(mirror, "its calibration failed", time_s)
@@ -64,7 +64,16 @@ class Referee:
     def reject(self, reading: Reading, reason: str, time_s: float) -> None:
         """Reject a reading that had been accepted."""
         self._journal.reject(time_s, reading, reason)
-        self._operator.acknowledge(replace(reading, rejected=reason), None)
+        self._acknowledge(replace(reading, rejected=reason), None)
+
+    def _acknowledge(self, reading: Reading, emissivity: float | None) -> None:
+        if reading.rejected:
+            outcome = f"rejected: {reading.rejected}"
+        else:
+            outcome = f"{reading.value:8.1f} µV  {reading.hemisphere_c:6.2f} °C"
+            outcome += "" if emissivity is None else f"  ε = {emissivity:.4f}"
+        text = f"{reading.number:3}  {reading.target:16} {outcome}"
+        self._bench.emit(Taken(text, bool(reading.rejected), reading, emissivity))
 
     def _judge(self, reading: Reading, record: Record) -> tuple[float | None, str | None]:
         """A reading's emissivity, unless it is a standard's, and the first rule that it breaks."""

@@ -108,8 +108,7 @@ class Journal:
                 self.instrument_changes.append(entry.data["text"])
             case "output":
                 self.destination = Destination(Path(entry.data["folder"]), entry.data["overwrite"])
-            case _:
-                self.apply(entry.kind, entry.data)
+        self.apply(entry.kind, entry.data)
 
 
 def same_but_for_firmware(one: Identity, other: Identity) -> bool:

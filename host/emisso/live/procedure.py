@@ -35,6 +35,10 @@ class Procedure(ABC, Generic[J, R]):
     def interrupted(self, number: int | None) -> J:
         """The unfinished session to go on with, claimed. Raises InputError if there is none."""
 
+    @abstractmethod
+    def words(self) -> object:
+        """Lists and dicts that hold all the user's text that the report will show."""
+
     def prepare(self) -> None:
         """Find out now, before a session is begun, what would otherwise stop the run hours later."""
 

@@ -33,7 +33,6 @@ class StandIn(Console):
     tireless = True
 
     def __init__(self, rig: Rig, shown: Console | None = None) -> None:
-        self.rig = rig
         self._hands, self._clock, self._shown = rig.operator, rig.clock, shown or Console()
         self._sight: tuple[str | None, float | None, str | None] = (None, None, None)
         self._answer: Answer | None = None

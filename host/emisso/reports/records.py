@@ -32,10 +32,8 @@ def file_report(book: LabBook, session: int, report: Report) -> None:
 
 def next_step(session: Session) -> str:
     """What can be done with an unfinished session."""
-    export = f"its readings with `emisso records export {session.id} --out DIR`."
-    if session.kind == "characterize":
-        return f"It cannot be resumed; get {export}"
-    return f"Go on with its command and --resume, or get {export}"
+    export = f"`emisso records export {session.id} --out DIR`"
+    return f"Go on with its command and --resume, or get its readings with {export}."
 
 
 def sessions_report(sessions: Sequence[Session]) -> Report:

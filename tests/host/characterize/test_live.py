@@ -1,17 +1,14 @@
 """Known truths of the rig, recovered through the firmware and a serial port."""
 
-import io
 import statistics
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from emisso.characterize import Assistant, Curve, LiveData, Setting, characterize, load_work, take_scans
-from emisso.cli.prompts.characterize import assistant_for
+from emisso.characterize import Assistant, Curve, LiveData, characterize, load_work, take_scans
 from emisso.errors import InputError, InstrumentError
-from emisso.instrument import Controller, WallClock
-from emisso.live import Bench
+from emisso.instrument import Controller
 from emisso.reports.characterize import characterize_report
 from emisso.starters import write_starter
 
@@ -103,15 +100,6 @@ def test_live_readings_that_give_no_result_are_kept(tmp_path):
     assert not report.favourable
     assert "bare background" in report.data["failed"]["spot"]
     assert b"x,8.0,64.0" in report.files["characterize-spot.csv"]()
-
-
-def test_a_person_confirms_or_corrects_each_setting(monkeypatch):
-    setting = Setting("linearity", "35", 60)
-    monkeypatch.setattr("sys.stdin", io.StringIO("\nhot\n602\n60,2\n"))
-    with assistant_for(Bench(None, "COM3", WallClock()), []) as person:
-        assert [person.place(setting), person.place(setting)] == [60, 60.2]
-        with pytest.raises(InputError, match="keyboard"):
-            person.place(setting)
 
 
 STRIP = "spot.live_positions_mm = [-20, -15, -10, -5, 0, 5, 10, 15, 20]"

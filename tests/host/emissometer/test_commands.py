@@ -148,8 +148,8 @@ def test_a_stored_session_and_its_files_still_open(tmp_path):
     assert again.samples[0].values == pytest.approx(stored.samples[0].values)
 
 
-def test_records_offers_no_resume_that_does_not_exist_and_questions_a_misspelt_kind(cli):
+def test_records_offers_to_resume_and_questions_a_misspelt_kind(cli):
     with LabBook() as book:
         book.begin("characterize", "A scan", {})
-    assert "cannot be resumed" in cli("records", "reprint", 1).err
+    assert "--resume" in cli("records", "reprint", 1).err
     assert "emissivity, characterize, verify" in cli("records", "list", "--kind", "verif").err

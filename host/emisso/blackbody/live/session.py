@@ -80,6 +80,9 @@ class Verifying(Procedure[Journal, Verification]):
             )
         return Journal(self.book, self.book.claim(session.id), self._job)
 
+    def words(self) -> object:
+        return self._job.model_dump()
+
     def prepare(self) -> None:
         if self._write_corrections and self.source.corrections() is None:
             raise InputError(
