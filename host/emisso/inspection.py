@@ -1,5 +1,6 @@
 """What the readers see in a table or a log, column by column."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -8,7 +9,10 @@ from numpy.typing import NDArray
 
 from emisso.errors import InputError
 from emisso.files.tables import Column, Table
+from emisso.files.tables.account import list_columns
 from emisso.files.tables.cells import NUMBER, is_time
+from emisso.files.tables.times import why_backwards
+from emisso.files.tables.units import Unit, factor_in
 
 __all__ = ["ColumnSummary", "TableSummary", "summarise_table"]
 
@@ -39,28 +43,29 @@ class TableSummary:
 
 
 def summarise_table(table: Table) -> TableSummary:
+    """Read every column as a method would, so that the table's account names all that one would leave out."""
     time, doubts = table.time_column(), list[str]()
+    elapsed_s = table.elapsed_s(ordered=False) if time else None
     columns = tuple(
         ColumnSummary(column, "time") if column == time else _summarise(table, column, doubts)
         for column in table.columns
     )
-    elapsed_s = table.elapsed_s(ordered=False) if time else None
     if elapsed_s is not None and (backwards := np.diff(elapsed_s) < 0).any():
+        index = int(backwards.argmax()) + 1
+        doubts.append(f"{table.where(index)}: time runs backwards. It {why_backwards(elapsed_s, index)}.")
+    if dead := [each.column for each in columns if each.kind == "empty" and not table.why_idle(each.column)]:
         doubts.append(
-            f"{table.where(int(backwards.argmax()) + 1)}: time runs backwards. Sort the rows by time."
+            f"{table.path.name}: open or overloaded throughout, and never read: {list_columns(dead)}."
         )
-    overloaded = [each.column.name or each.column.label for each in columns if _has_overloads(table, each)]
-    if overloaded:
-        doubts.append(
-            f"Open or overloaded readings, which are never taken as values, in: {', '.join(overloaded)}."
-        )
-    return TableSummary(
-        table, columns, elapsed_s, table.started() if time else None, (*table.warnings, *doubts)
-    )
+    started = table.started() if time else None
+    return TableSummary(table, columns, elapsed_s, started, (*table.warnings, *doubts))
 
 
 def _summarise(table: Table, column: Column, doubts: list[str]) -> ColumnSummary:
+    table.use(column)
     try:
+        if not table.has_readings(column):
+            return ColumnSummary(column, "empty", values=np.full(len(table), np.nan))
         values = table.readings(column)
     except InputError as error:
         sample = [cell for cell in table.cells[:200, column.index].tolist() if cell]
@@ -69,15 +74,18 @@ def _summarise(table: Table, column: Column, doubts: list[str]) -> ColumnSummary
         if 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in sample) > len(sample):
             doubts.append(str(error))
         return ColumnSummary(column, "text")
-    if np.isnan(values).all():
-        return ColumnSummary(column, "empty", values=values)
     unit = table.unit_of(column)
+    doubts += (f"{table.path.name}: {column.label} {doubt}." for doubt in _unit_doubts(column, unit))
     if unit and unit.family == "temperature":
         return ColumnSummary(column, "temperature", "°C", values * unit.scale + unit.offset)
     return ColumnSummary(column, "number", unit.symbol if unit else column.unit_text, values)
 
 
-def _has_overloads(table: Table, summary: ColumnSummary) -> bool:
-    if summary.values is None:
-        return False
-    return bool((table.cells[np.isnan(summary.values), summary.column.index] != "").any())
+def _unit_doubts(column: Column, unit: Unit | None) -> Iterator[str]:
+    if column.unit_changes_at:
+        yield f"changes its unit in row {column.unit_changes_at}"
+    for rival in {column.unit, column.overruled} - {unit} if unit else ():
+        if unit and rival and rival.family == unit.family:
+            yield f"is marked both {rival.symbol} and {unit.symbol}, and is read as {unit.symbol}"
+    if unit is None and factor_in(column.unit_text):
+        yield f'has "{column.unit_text}", which is no known unit. Its numbers are shown as they are written'

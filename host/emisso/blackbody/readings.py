@@ -3,15 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from emisso.blackbody.comparison import LEAST_PAIRS, Pair, Series, Sight, Steps, band_name
+from emisso.blackbody.comparison import LEAST_PAIRS, Pair, Series, Sight, Steps, band_name, require_pairs
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.resolution import shown_step, written_step
-from emisso.blackbody.stability import Floats, Log
+from emisso.blackbody.stability import SLOWEST_S, Floats, Log
 from emisso.errors import InputError
 from emisso.files.tables import Column, Table, read_table
 
@@ -41,8 +41,13 @@ def read_log(job: VerifyJob, mode: Mode) -> tuple[Log, Notes]:
     thermometer, reference = table.find(_THERMOMETER), table.find(_REFERENCE)
     if thermometer == reference:  # neither is there, or the job names one column as both
         thermometer = None if reference else _only_channel(table)
-    log = Log(str(mode.log), t_s, _channel(table, thermometer), _channel(table, reference))
-    return log, _notes(table)
+    channels = [
+        table.temperatures_c(each, gaps_ok=True) if each else None for each in (thermometer, reference)
+    ]
+    kept = ~_lapses(t_s, channels)
+    table.name_left_out(table.rows[~kept], "for want of a reading")
+    thermometer_c, reference_c = (None if channel is None else channel[kept] for channel in channels)
+    return Log(str(mode.log), t_s[kept], thermometer_c, reference_c, table.rows[kept]), _notes(table)
 
 
 def read_comparison(job: VerifyJob, mode: Mode) -> tuple[list[Series], Notes]:
@@ -58,7 +63,10 @@ def read_comparison(job: VerifyJob, mode: Mode) -> tuple[list[Series], Notes]:
         pairs.setdefault(sight, []).append(Pair(float(standard), float(radiator)))
     standard_k = _step_k(table, _STANDARD, standard_c) if job.fixed_point_c(mode) is None else 0.0
     steps = Steps(standard_k, _step_k(table, _RADIATOR, radiator_c))
-    return [Series(sight, tuple(taken), steps) for sight, taken in pairs.items()], _notes(table)
+    series = [Series(sight, tuple(taken), steps) for sight, taken in pairs.items()]
+    with table.counting():
+        require_pairs(series, str(mode.comparison))
+    return series, _notes(table)
 
 
 def _notes(table: Table) -> Notes:
@@ -75,16 +83,11 @@ def _only_channel(table: Table) -> Column:
     return found[0] if len(found) == 1 else table.column(_THERMOMETER)
 
 
-def _channel(table: Table, column: Column | None) -> Floats | None:
-    """NaN stands for an overload or a blank; whether it matters depends on when it came."""
-    if column is None:
-        return None
-    readings_c = table.readings(column).copy()
-    if (read := np.isfinite(readings_c)).any():
-        readings_c[read] = replace(table, rows=table.rows[read], cells=table.cells[read]).temperatures_c(
-            column
-        )
-    return readings_c
+def _lapses(t_s: Floats, channels: Sequence[Floats | None]) -> NDArray[np.bool_]:
+    """The rows without a reading that a fast log can spare. Whether others matter depends on their time."""
+    lost = np.any([np.isnan(channel) for channel in channels if channel is not None], axis=0)
+    read_s = np.concatenate([[-np.inf], t_s[~lost], [np.inf]])
+    return np.asarray(lost & (np.diff(read_s)[np.cumsum(~lost)] <= SLOWEST_S))
 
 
 def _standard_c(table: Table, fixed_point_c: float | None) -> Floats:
@@ -127,11 +130,11 @@ def _sights(table: Table) -> list[Sight]:
 
 def _question_other_columns(table: Table, sights: Sequence[Sight]) -> None:
     """Series told apart under an unknown heading would be pooled, and their spread left out of U."""
-    used = table.find(_RADIATOR), table.find(_STANDARD)
-    for column in (column for column in table.columns if column not in used):
-        sizes = Counter(zip(sights, table.text(column, blank_ok=True), strict=True))
+    for column in (column for column in table.columns if column.index not in table.account.used):
+        sizes = Counter(zip(sights, table.cells[:, column.index].tolist(), strict=True))
         if len(sizes) > len(set(sights)) and min(sizes.values()) >= LEAST_PAIRS:
-            table.warnings.append(
+            table.use(column)  # this says more than that nothing reads it
+            table.warn(
                 f'{table.path.name}: the pairs are pooled across the column "{column.name}". If it holds '
                 "bands, angles or locations, name it band_um, angle_deg or location: U lacks their spread."
             )

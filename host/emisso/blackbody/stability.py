@@ -31,6 +31,7 @@ class Log:
     t_s: Floats
     thermometer_c: Floats | None
     reference_c: Floats | None = None
+    rows: NDArray[np.int64] | None = None  # their numbers in a file
 
     @property
     def channel(self) -> Channel:
@@ -200,9 +201,11 @@ def _require_unbroken(log: Log, first: int, stop: int) -> None:
         # A pyrometer or a type B couple has no reading until the radiator is hot.
         since = min(first, int(np.isfinite(readings).argmax())) if name == "thermometer" else first
         if (blank := np.flatnonzero(~np.isfinite(readings[since:stop]))).size:
+            row = "" if log.rows is None else f", in row {log.rows[since + blank[0]]}"
             raise InputError(
-                f"{log.source} has no {name} reading at {minutes_seconds(log.t_s[since + blank[0]])}: "
-                "an open channel, an overload or an empty cell.\nCheck the wiring and record this mode again."
+                f"{log.source} has no {name} reading at {minutes_seconds(log.t_s[since + blank[0]])}{row}: "
+                "an open channel, an error value or an empty cell, where a reading is needed every 10 to "
+                "15 s (OIML 6.5.3).\nCheck the wiring and record this mode again."
             )
 
 

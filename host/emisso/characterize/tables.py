@@ -34,7 +34,7 @@ def read_log(table: Table) -> Curve:
     """Seconds since the first row, and °C. Beside the time, a lone column needs no particular name."""
     others = [column for column in table.columns if column != table.time_column()]
     key: ColumnKey = others[0] if len(others) == 1 and not table.find(_TEMPERATURE) else _TEMPERATURE
-    table = table.complete(key)
+    table = table.complete(key, keep_wild=True)  # a spike is the instability under test
     return Curve(table.elapsed_s(), table.temperatures_c(key))
 
 

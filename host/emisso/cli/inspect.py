@@ -45,14 +45,17 @@ def inspect(
 
 
 def _table_keys(settings: list[str]) -> dict[str, Any]:
-    """`columns.time=2` is `columns = { time = 2 }`."""
+    """`columns.time=2` is `columns = { time = 2 }`, and `keep=hidden,wild` is `keep = ["hidden", "wild"]`."""
     keys: dict[str, Any] = {}
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--table {setting} needs a key and its value, such as --table date_order=dmy.")
         outer, _, inner = key.strip().partition(".")
-        value = int(text) if text.isdecimal() else text.strip('"').replace("\\t", "\t")
+        value: object = int(text) if text.isdecimal() else text.strip('"').replace("\\t", "\t")
+        if outer in ("keep", "ignore"):
+            words = (word.strip(' "') for word in text.strip("[]").split(","))
+            value = [int(word) if word.isdecimal() else word for word in words]
         known = keys.get(outer)
         keys[outer] = {**(known if isinstance(known, dict) else {}), inner: value} if inner else value
     return keys

@@ -93,7 +93,7 @@ def _read_log(path: Path, options: TableOptions) -> tuple[Floats, Floats, Floats
     time: ColumnKey = table.time_column() or 0
     drive: ColumnKey = table.find(_DRIVE_NAMES) or 1
     temperature = table.find(_TEMPERATURE_NAMES) or table.column(2)
-    table = table.complete(drive, temperature)
+    table = table.complete(drive, keep_wild=True).complete(temperature)
     if len(table) < _LEAST_ROWS or table.elapsed_s(time)[-1] <= 0:
         raise InputError(f"{path} has too few rows for a fit. Log at least {_LEAST_ROWS}, until it settles.")
     reading_c = table.temperatures_c(temperature)

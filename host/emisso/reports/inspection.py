@@ -14,6 +14,7 @@ from emisso.files.images import Area, Thermogram, is_picture, read_image
 from emisso.files.images.matrix import looks_like_matrix, matrix_thermogram
 from emisso.files.spectra import XUnit, is_spectrum
 from emisso.files.tables import TableOptions, read_table
+from emisso.files.tables.account import spans_of
 from emisso.files.text import read_head
 from emisso.inspection import ColumnSummary, TableSummary, summarise_table
 from emisso.reports.csvfile import csv_line
@@ -29,7 +30,6 @@ __all__ = ["inspect_file"]
 STEM = "inspect"
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _MEASURES = ("min", "max", "mean")
-_BOOKKEEPING = ("alarm", "record", "scan", "#", "x_value")
 _MOST_COLUMNS, _MOST_PANELS, _MOST_LINES, _MOST_POINTS = 100, 4, 9, 5000
 
 
@@ -125,6 +125,10 @@ def _table_report(summary: TableSummary) -> Report:
             ("Duration", _span(duration_s) + (f", a row every {_span(interval_s)}" if interval_s else ""))
         )
         facts += [("Started", f"{summary.started:%Y-%m-%d %H:%M:%S}")] if summary.started else []
+    if table.titles:
+        facts.append(("Titles", f"{len(table.titles)} above it, the first: {table.titles[0][:60]}"))
+    declared = [{"unit": each.text, "from": each.place} for each in table.declared]
+    facts += [("Unit", f"{each['unit']} by {each['from']}, where a column has none") for each in declared[:3]]
     columns = [_column_data(column) for column in summary.columns]
     headings = ["", "Column", "Holds", "Unit", "Least", "Greatest", "Mean", "Missing"]
     rows = [
@@ -136,7 +140,12 @@ def _table_report(summary: TableSummary) -> Report:
             Figure("readings", "The readings.", partial(_draw, summary, panels), 1.2 + 1.6 * len(panels))
         )
     blocks += [Notice(warning) for warning in summary.warnings]
-    data |= {"columns": columns, "warnings": summary.warnings}
+    left_out = [
+        {"rows": spans_of(each.rows), "column": each.column and each.column.index + 1, "reason": each.reason}
+        for each in table.left_out
+    ]
+    data |= {"columns": columns, "titles": table.titles, "declared_units": declared, "left_out": left_out}
+    data["warnings"] = summary.warnings
     return Report(STEM, Document(table.path.name, blocks), data, pdf=False)
 
 
@@ -170,7 +179,7 @@ def _panels(summary: TableSummary) -> dict[str, list[ColumnSummary]]:
     """A panel for each unit, and for each column without one."""
     panels: dict[str, list[ColumnSummary]] = {}
     for each in summary.columns:
-        if len(each.found) and not each.column.name.lower().startswith(_BOOKKEEPING):
+        if len(each.found) and not summary.table.why_idle(each.column):
             panels.setdefault(each.unit or each.column.name[:30] or each.column.label, []).append(each)
     return dict(list(panels.items())[:_MOST_PANELS])
 

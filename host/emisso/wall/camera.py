@@ -21,7 +21,7 @@ class CameraLine:
 def fit_camera(calibration: CameraCalibration | None, options: TableOptions) -> CameraLine | None:
     if calibration is None or calibration.pairs is None:
         return None
-    table = read_table(calibration.pairs, options).complete("camera_c", "reference_c")
+    table = read_table(calibration.pairs, options).complete("camera_c", "reference_c", keep_wild=True)
     camera_c, reference_c = table.temperatures_c("camera_c"), table.temperatures_c("reference_c")
     try:
         fit = fit_line(camera_c, reference_c)

@@ -88,7 +88,7 @@ def test_an_open_channel_in_a_comparison_is_refused(job):
 
 
 def test_a_repeated_time_is_refused(job):
-    job.edit(300, "log", lambda lines: [*lines[:100], *lines[99:]])
+    job.edit(300, "log", lambda lines: [*lines[:100], "980,300.0123", *lines[100:]])
     refused(job, "stands still or goes back after 16:20")
 
 
@@ -145,7 +145,7 @@ def test_spellings_of_one_band_are_one_band(job):
 
 def test_a_warm_up_that_began_warm_is_remarked(job):
     job.edit(550, "log", lambda lines: [lines[0], "0,500.001", *lines[2:]])
-    assert job.run().warnings == [
+    assert job.run().warnings[1:] == [  # the first is that this row is wild
         "At 550 °C the warm-up's log begins at 500 °C, not at room temperature (OIML 6.5.9)."
     ]
 

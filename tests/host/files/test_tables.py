@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emisso.errors import InputError
-from emisso.files.tables import TableOptions, read_table, reader
+from emisso.files import limits
+from emisso.files.tables import TableOptions, read_table
 
 
 @pytest.fixture
@@ -61,7 +62,7 @@ SAME_LOG = {
 
 @pytest.mark.parametrize("text", SAME_LOG.values(), ids=SAME_LOG)
 def test_every_way_of_saving_a_log_gives_the_same_numbers(read, text):
-    table = read(text, "utf-16")
+    table = read(text, "utf-16", ignore=["rh", "Temperature Last"])
     assert table.elapsed_s() == pytest.approx([0, 60, 120])
     assert table.temperatures_c("temperature_c") == pytest.approx([20.5, -5, 100.25])
     assert table.warnings == []
@@ -233,7 +234,7 @@ def test_columns_without_a_header_go_by_position(read):
 
 @pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS"])
 def test_the_limits_are_kept(read, monkeypatch, limit):
-    monkeypatch.setattr(reader, limit, 2)
+    monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(InputError, match="limit"):
         read("a,b,c\n" + "1,2,3\n" * 3)
 

@@ -41,6 +41,7 @@ def matrix_thermogram(table: Table) -> Thermogram:
         )
     _check_one_frame(table)
     rows, columns = _inside_labels(table)
+    table.use(*table.columns)  # those that hold no pixels label them
     values = table.grid(columns)[rows]
     _check_no_axis(table, values)
     edge_units = [f"Unit: {table.cells[0, -1]}"] * _ends_in_unit(table)

@@ -5,22 +5,32 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from emisso.files.tables.units import Unit, parse_unit
+from emisso.files.tables.units import Unit, looks_like_unit, parse_unit
 
 _SERIAL_NUMBERS = re.compile(r"\s*(\(?(LGR|SEN) S/N|\bc:\d).*")  # as HOBOware appends them
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-_UNIT_START = re.compile(r"\s+in\s+|[,/_\s-]+|(?=[°℃℉%])|(?<=[a-z])(?=[A-Z])")
+_UNIT_START = re.compile(r"\s+in\s+|[,/_\s-]+|(?=[°℃℉%])|(?<=[a-z])(?=[CFK]$|Deg)")
+_STATISTIC = re.compile(r"[ _](avg|ave\.?|average|mean|min|max|smp|\d+)$", re.IGNORECASE)
+_WORD = re.compile(r"(?:deg(?:rees?)?[ _.]+)?[^\s_,;:()\[\]]+", re.IGNORECASE)
+READING_FAMILIES = ("temperature", "voltage", "heat flux")
 
 
 @dataclass(frozen=True)
 class Column:
-    """`index` counts from 0. `unit_text` is the unit as written, known or not."""
+    """`index` counts from 0. `unit_text` is the unit as written, known or not.
+
+    A `borrowed` unit stands beside the column, or over several, and may be meant for others only.
+    `overruled` is a second unit that the heading gives. From `unit_changes_at`, a row, the unit is another.
+    """
 
     index: int
     name: str
     stem: str
     unit: Unit | None = None
     unit_text: str = ""
+    borrowed: bool = False
+    overruled: Unit | None = None
+    unit_changes_at: int | None = None
 
     @property
     def label(self) -> str:
@@ -43,34 +53,43 @@ def fold(name: str) -> str:
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """Part `Temp (°F)`, `temp_f` or `Temp, °F` into the name proper and its unit, if that is known."""
+    """Part `Temp (°F)`, `temp_f`, `Temp, °F` or `°F inside` into the name proper and a known unit."""
     name = _SERIAL_NUMBERS.sub("", name[:200])
     if re.search(r"(?i)\btype?[ _-]?\w$|_type?_?\w$", name):  # a thermocouple of type K
         return name, ""
+    if len(name) > 1 and parse_unit(name) and not re.fullmatch(r"\w[_/ ]\w+", name):  # headed "Minutes"
+        return name, name.strip("()[]")
     for match in _BRACKETED.finditer(name):
-        if parse_unit(match[0]):
-            return (name[: match.start()] + name[match.end() :]).strip(" ,"), match[0][1:-1].strip()
+        if parse_unit(match[0]) and not name[: match.start()].endswith(("V/", "V /")):
+            return (name[: match.start()] + name[match.end() :]).strip(" ,/"), match[0][1:-1].strip()
+    if tail := _STATISTIC.search(name):  # as in Campbell's AirT_F_Avg
+        stem, unit = split_unit(name[: tail.start()])
+        if _is_of_readings(unit):
+            return stem + tail[0], unit
     for match in _UNIT_START.finditer(name, 1):
-        if parse_unit(name[match.end() :]):
-            return name[: match.start()], name[match.end() :]
+        stem, unit = name[: match.start()], name[match.end() :]
+        numerator = re.split(r"[\s_,(\[]", stem)[-1] if "/" in match[0] and len(stem) > 1 else ""
+        if parse_unit(unit) and not parse_unit(numerator) and not looks_like_unit(numerator):
+            return stem, unit
+    for match in _WORD.finditer(name):
+        if len(match[0]) > 1 and _is_of_readings(match[0]) and match[0].lower() not in ("uv", "oc"):
+            stem = re.sub(r"[(\[]\s*[)\]]", "", name[: match.start()] + name[match.end() :])
+            return (name, "") if "/" in stem else (stem.strip(" ,_"), match[0])
     return name, ""
 
 
-def make_columns(names: Sequence[str], units: Sequence[str], width: int) -> tuple[Column, ...]:
-    """Columns from a header row and a row of units; either may be short or empty."""
-    names = [" ".join(name.split()) for name in names] + [""] * width
-    # In "Sensor A" to "Sensor F", the F is no unit.
-    lettered = {name[:-1] for name in names if re.search(r"[ _][ABEabe]$|[a-z][ABE]$", name)}
-    columns = []
-    for index, name in enumerate(names[:width]):
-        stem, unit = (name, "") if name[:-1] in lettered else split_unit(name)
-        if not unit and len(name) > 1 and parse_unit(name):  # headed "Minutes" or "°F"
-            unit = name
-        below = units[index].strip("()[] ") if index < len(units) else ""
-        if parse_unit(below) or not unit:
-            unit = below
-        columns.append(Column(index, name, stem, parse_unit(unit) if unit else None, unit))
-    return tuple(columns)
+def unknown_unit(name: str) -> str:
+    """What looks like a unit in a heading that has no known one."""
+    name = _SERIAL_NUMBERS.sub("", name[:200])
+    for match in _BRACKETED.finditer(name):
+        words = match[0][1:-1].strip()
+        if looks_like_unit(words) or re.fullmatch(r"[a-zµ]?[RKVW]|[dcm]C", words):
+            return words
+    return next(filter(looks_like_unit, _WORD.findall(name)), "")
+
+
+def _is_of_readings(text: str) -> bool:
+    return bool((unit := parse_unit(text)) and unit.family in READING_FAMILIES)
 
 
 def matching(columns: Sequence[Column], name: str) -> list[Column]:
@@ -98,9 +117,10 @@ def _could_be(column: Column, stem: str, unit: Unit | None) -> bool:
 
 
 def _short_names(column: Column) -> set[str]:
-    """Without a remark in brackets or PicoLog's "Ave."; and BenchLink's channel number and its label."""
+    """Without a remark in brackets or a logger's "Avg"; and BenchLink's channel number and its label."""
     bare = _BRACKETED.sub("", column.stem)
     labelled = re.fullmatch(r"(\d+) *(?:<(.*)>|-(.*))", bare)
     return {
-        fold(name or "") for name in (bare.removesuffix(" Ave."), *(labelled.groups() if labelled else ()))
+        fold(name or "")
+        for name in (re.sub(r"(?i)[ _](ave\.|avg)$", "", bare), *(labelled.groups() if labelled else ()))
     }

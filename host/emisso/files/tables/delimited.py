@@ -1,4 +1,4 @@
-"""Rows of cells from delimited text."""
+"""Rows of cells from delimited text: regular stretches by NumPy, and all others row by row."""
 
 import csv
 import re
@@ -7,7 +7,11 @@ from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
 from emisso.errors import InputError
+from emisso.files.tables.blocks import Block, blocks_of
 from emisso.files.tables.cells import NUMBER, Record, is_value
 
 _LINE = re.compile(r".*\n|.+")
@@ -15,15 +19,17 @@ _LINE = re.compile(r".*\n|.+")
 _WORD = re.compile(
     r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:\S+(?: [AP]M)?|\S+(?: (?:[(\[][^()\[\]]{0,20}[)\]]|%|°\w))?)'
 )
-_SAMPLE_CHARACTERS = 200_000
+SAMPLE_CHARACTERS = 200_000
+_PIECE_CHARACTERS = 250_000  # fits the processor's cache, and an odd row slows only its own piece
+_LONGEST_REGULAR_CELL = 40
 ONE_COLUMN = "\x1f"  # a separator that no file uses
 
 
 def find_separator(text: str) -> str:
     """The separator that gives the most rows of values, unless the file names its own."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=([^"\n])"?\n', text, re.IGNORECASE):
         return declared[1]
-    lines = [line[:300] for line in text[:_SAMPLE_CHARACTERS].split("\n")[:600] if line.strip()]
+    lines = [line[:300] for line in text[:SAMPLE_CHARACTERS].split("\n")[:600] if line.strip()]
     if _is_one_column_with_commas(lines):
         return ONE_COLUMN
     counts = {mark: sum(_splits(line, mark) for line in lines) for mark in "\t;|, "}
@@ -36,22 +42,91 @@ def find_separator(text: str) -> str:
     return next(mark for mark, count in counts.items() if count >= 0.5 * most)
 
 
-def split_records(text: str, separator: str, path: Path) -> Iterator[Record]:
+def split(text: str, separator: str, path: Path, head_lines: int) -> tuple[list[Record], Iterator[Block]]:
+    """The first rows as records, in which to look for the header, and all the others in blocks."""
+    end = 0
+    for line in islice(re.finditer(r"\S.*", text), head_lines):
+        end = line.end()
+    end = _end_of_row(text, 0, end)
+
+    def body(start: int) -> Iterator[Block]:
+        number = text.count("\n", 0, start) + 1
+        while start < len(text):
+            piece = text[start : _end_of_row(text, start, start + _PIECE_CHARACTERS)]
+            if regular := _split_regular(piece, separator, number):
+                yield regular
+            else:
+                yield from blocks_of(split_records(piece, separator, path, number))
+            start, number = start + len(piece), number + piece.count("\n")
+
+    return list(split_records(text[:end], separator, path)), body(end)
+
+
+def _end_of_row(text: str, start: int, near: int) -> int:
+    """The next end of a line that is not inside a quoted cell."""
+    ends = [text.find("\n", near) + 1 or len(text)]
+    quotes = text.count('"', start, ends[0]) if text.find('"', start, ends[0]) >= 0 else 0
+    while quotes % 2 and len(ends) < 50:
+        ends.append(text.find("\n", ends[-1]) + 1 or len(text))
+        quotes += text.count('"', *ends[-2:])
+    return ends[0] if quotes % 2 else ends[-1]
+
+
+def _split_regular(piece: str, separator: str, number: int) -> Block | None:
+    """What `split_records` gives, if all rows are ASCII and of one width, and quotes only wrap cells."""
+    if not (piece.isascii() and separator.isascii()) or (separator == " " and re.search(r'["(\[%:]', piece)):
+        return None
+    piece = piece.removesuffix("\n") + "\n"
+    codes = np.frombuffer(piece.encode() + bytes(_LONGEST_REGULAR_CELL), np.uint8)
+    line_ends = np.flatnonzero(codes == ord("\n"))
+    if separator == " ":
+        edges = np.flatnonzero(np.diff(codes > ord(" "), prepend=False))
+        starts, ends = edges[::2], edges[1::2]
+    else:
+        ends = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
+        starts = np.concatenate([[0], ends[:-1] + 1])
+    width, spare = divmod(len(ends), len(line_ends))
+    if spare or not width:
+        return None
+    if (ends[width - 1 :: width] > line_ends).any() or (starts[width::width] <= line_ends[:-1]).any():
+        return None
+    if '"' in piece:
+        quoted = (ends - starts > 1) & (codes[starts] == ord('"')) & (codes[ends - 1] == ord('"'))
+        if 2 * quoted.sum() != piece.count('"'):
+            return None
+        starts, ends = starts + quoted, ends - quoted
+    lengths = ends - starts
+    if not 0 < (longest := int(lengths.max())) <= _LONGEST_REGULAR_CELL:
+        return None
+    letters = sliding_window_view(codes, longest)[starts]
+    letters *= np.tri(longest + 1, longest, -1, np.uint8).take(lengths, axis=0)  # blank what follows a cell
+    cells = letters.view(f"S{longest}").reshape(-1, width)
+    if ((lengths > 0) & ((codes[starts] <= ord(" ")) | (codes[ends - 1] <= ord(" ")))).any():
+        cells = np.strings.strip(cells)
+    rows = np.arange(number, number + len(cells))
+    blank = np.flatnonzero(cells[:, 0] == b"")
+    blank = blank[(cells[blank] == b"").all(axis=1)]
+    return (
+        Block(np.delete(rows, blank), np.delete(cells, blank, axis=0)) if len(blank) else Block(rows, cells)
+    )
+
+
+def split_records(text: str, separator: str, path: Path, first: int = 1) -> Iterator[Record]:
     """Every row that is not blank, with the number of its first line."""
     lines = map(itemgetter(0), _LINE.finditer(text))
     if separator == " ":
-        yield from ((number, _words(line)) for number, line in enumerate(lines, 1) if line.strip())
+        yield from (record for record in enumerate(map(_words, lines), first) if any(record[1]))
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    number = 1
+    number = first
     try:
         for cells in reader:
-            if reader.line_num > number:
+            if first + reader.line_num > number + 1:
                 _check_quotes(cells, separator, number, path)
             cells = list(map(str.strip, cells))
             if any(cells):
                 yield number, cells
-            number = reader.line_num + 1
+            number = first + reader.line_num
     except csv.Error:
         raise InputError(
             f"{path}, row {number}: a cell runs on without end. Check for an unclosed quotation mark."
@@ -73,6 +148,7 @@ def _words(line: str) -> list[str]:
 
 
 def _splits(line: str, separator: str) -> bool:
+    line = line[:300]
     cells = _words(line) if separator == " " else next(csv.reader([line], delimiter=separator), [])
     return len(cells) > 1 and any(is_value(cell.strip(' "')) for cell in islice(cells, 12))
 

@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from emisso.files.tables.cells import NO_READING, Record, filled, is_value
-from emisso.files.tables.units import parse_unit
+from emisso.files.tables.units import looks_like_unit, parse_unit
 
 _CELLS_JUDGED = 40
 _REMARK_MARKS = ("#", "{", "//", "%", "!")
@@ -21,6 +21,7 @@ class Layout:
     data: int
     header: int | None = None
     units: int | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)  # what the user called a logger's channels
 
 
 def find_layout(records: Sequence[Record], header_row: int | None = None) -> Layout:
@@ -93,8 +94,11 @@ def _is_rule(cells: Sequence[str]) -> bool:
 
 def _numbers_columns(cells: Sequence[str]) -> bool:
     """Whether a row counts the columns of a matrix: 0, 1, 2 and so on."""
-    counts = ([str(start + index) for index in range(len(cells) - 1)] for start in (0, 1, 2))
-    return len(cells) >= 8 and list(cells[1:]) in counts
+    if len(cells) < 8 or not cells[1].isdecimal() or len(cells[1]) > 4:
+        return False
+    start = int(cells[1])
+    counted = list(cells[1:]) == [str(start + index) for index in range(len(cells) - 1)]
+    return counted and (start <= 2 or not is_value(cells[0]))
 
 
 def _could_be_names(cells: Sequence[str]) -> bool:
@@ -146,10 +150,14 @@ def _under_header(rows: Sequence[list[str]], header: int) -> Layout:
 def _is_units(cells: Sequence[str]) -> bool:
     words = [cell for cell in cells if cell]
     readings = [cell for cell in words if is_value(cell) and cell.strip("-") not in ("", "1")]
-    known = [cell for cell in words if parse_unit(cell) or _UNIT_LIKE.fullmatch(cell)]
+    known = [cell for cell in words if parse_unit(cell) or _UNIT_LIKE.fullmatch(cell) or _is_odd_unit(cell)]
     if readings or all(cell == "1" or NO_READING.fullmatch(cell) for cell in known):
         return False
     return 2 * len(known) >= len(words)
+
+
+def _is_odd_unit(cell: str) -> bool:
+    return looks_like_unit(cell) and not re.search(r"\w{3}.*[\s_(\[]|\w{2}.*°", cell)
 
 
 def _is_processing(cells: Sequence[str]) -> bool:

@@ -18,12 +18,23 @@ def recognise(records: Sequence[Record]) -> tuple[str, Layout] | None:
         return "Campbell TOA5", Layout(data=4, header=1, units=2)
     if first == "TOACI1" and len(records) >= 2:
         return "Campbell TOACI1", Layout(data=2, header=1)
+    graphtec = any("graphtec" in " ".join(cells).lower() for _, cells in records[:3])
     for index, (_, cells) in enumerate(records):
+        if graphtec and cells[0].lower() in ("number", "no.") and len(cells) > 2:
+            return "Graphtec", _graphtec(records, index)
         if cells[:2] == ["Scan", "Time"] or cells[0].startswith("Scan Sweep Time"):
             return "Keysight BenchLink", Layout(data=index + 1, header=index)
         if index < 3 and cells[0] == "#" and len(cells) > 1 and cells[1].startswith(("Date", "Time")):
             return "HOBO", Layout(data=index + 1, header=index)
     return None
+
+
+def _graphtec(records: Sequence[Record], header: int) -> Layout:
+    """The header has the channels' numbers, the row below it their units, and the settings their names."""
+    settings = (cells for _, cells in records[:header] if len(cells) > 1 and cells[0].startswith("CH"))
+    labels = {cells[0]: cells[1] for cells in settings if cells[1]}
+    has_units = header + 1 < len(records) and not records[header + 1][1][0].isdecimal()
+    return Layout(header + 1 + has_units, header, header + 1 if has_units else None, labels)
 
 
 def labview_separator(text: str) -> str:

@@ -7,16 +7,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from emisso.files.tables.cells import NO_READING, NUMBER, CellError, Cells
+from emisso.files.tables.cells import NO_READING, NUMBER, CellError, Cells, Floats
 from emisso.files.tables.options import DecimalMark
 from emisso.files.tables.units import Unit, parse_unit
 
 OVERLOAD = 9e37  # SCPI instruments write ±9.9E+37 for an open or overloaded channel
+_LONGEST_PLAIN, _ROWS_AT_ONCE = 25, 30_000
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,].{0,11})")
+_WITH_UNIT = re.compile(r"(.*?\d)\s*((?![eE][-+]?\d)[^\d\s.,'’].{0,15})")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?"),
@@ -38,7 +38,7 @@ def shown_mark(cells: Iterable[str]) -> DecimalMark | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def parse_numbers(cells: Cells, notation: Notation) -> tuple[NDArray[np.float64], Unit | None]:
+def parse_numbers(cells: Cells, notation: Notation) -> tuple[Floats, Unit | None]:
     """The values, with NaN where there is no reading, and the unit if the cells carry one."""
     values, unit = _parse_plain(cells, notation), None
     if values is None:
@@ -47,23 +47,34 @@ def parse_numbers(cells: Cells, notation: Notation) -> tuple[NDArray[np.float64]
     return values, unit
 
 
-def _parse_plain(cells: Cells, notation: Notation) -> NDArray[np.float64] | None:
-    """All at once, when the cells are ordinary numbers in the file's own notation."""
-    if (np.strings.find(cells, "_") >= 0).any():
-        return None
-    if (notation.stated or notation.likely) == ",":
-        if (np.strings.find(cells, ".") >= 0).any():
+def _parse_plain(cells: Cells, notation: Notation) -> Floats | None:
+    """All at once, when the cells are ordinary numbers in the file's own notation, or say "no reading"."""
+    values = np.empty(len(cells))
+    commas = (notation.stated or notation.likely) == ","
+    for start in range(0, len(cells), _ROWS_AT_ONCE):
+        try:
+            some = cells[start : start + _ROWS_AT_ONCE].astype(f"S{_LONGEST_PLAIN + 1}")
+        except UnicodeError:
             return None
-        cells = np.strings.replace(cells, ",", ".")
-    blank = cells == ""
-    try:
-        with np.errstate(over="ignore"):
-            return (np.where(blank, "nan", cells) if blank.any() else cells).astype(np.float64)
-    except ValueError:
-        return None
+        written = some.tobytes()
+        if b"_" in written or (commas and b"." in written) or any(written[_LONGEST_PLAIN :: some.itemsize]):
+            return None
+        if commas:
+            some = np.frombuffer(bytearray(written.replace(b",", b".")), some.dtype)
+        first = some.astype("S1").view(np.uint8)
+        words = (first == 0) | (first > ord("9"))
+        if not all(NO_READING.fullmatch(word.decode()) for word in set(some[words].tolist()) - {b""}):
+            return None
+        some[words] = b"nan"
+        try:
+            with np.errstate(over="ignore"):
+                values[start : start + len(some)] = some.astype(np.float64)
+        except ValueError:
+            return None
+    return values
 
 
-def _parse_each(cells: list[str], notation: Notation) -> tuple[NDArray[np.float64], Unit | None]:
+def _parse_each(cells: list[str], notation: Notation) -> tuple[Floats, Unit | None]:
     parts = {cell: _tidy(cell) for cell in cells}
     texts = [text for text, _ in parts.values()]
     mark = shown_mark(texts)
@@ -96,7 +107,8 @@ def _tidy(cell: str) -> tuple[str, Unit | None]:
     text = typed[1] if typed and unit else cell
     if not re.search("[²³¹⁰-⁹]", text):
         text = unicodedata.normalize("NFKC", text)
-    return re.sub(r"^[−–]\s?(?=.)", "-", text).replace("−", "-"), unit
+    text = re.sub(r"^–(?=.)", "-", text).replace("−", "-")
+    return re.sub(r"^([-+])\s+(?=[\d.,])", r"\1", text), unit
 
 
 def _own_mark(text: str) -> DecimalMark | None:

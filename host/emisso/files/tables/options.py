@@ -8,6 +8,7 @@ from emisso.files.jobs import JobModel
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
+Doubtful = Literal["hidden", "summaries", "repeats", "wild"]
 
 
 class TableOptions(JobModel):
@@ -28,3 +29,5 @@ class TableOptions(JobModel):
     pixel_scale: float | None = Field(default=None, gt=0)
     pixel_offset: float = 0.0
     frame: int | Literal["mean"] | None = None
+    ignore: list[str | int] = Field(default_factory=list)
+    keep: list[Doubtful] = Field(default_factory=list)

@@ -1,175 +1,208 @@
-"""From a file to a `Table`: decode, split, find the layout, and account for every row."""
+"""From a file to a `Table`: decode, split, find the body, attach units, and account for every row."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from emisso.errors import InputError
-from emisso.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from emisso.files.tables import loggers
-from emisso.files.tables.cells import NUMBER, TEXT, Cells, Record, filled, is_value
-from emisso.files.tables.columns import make_columns
-from emisso.files.tables.delimited import find_separator, split_records
-from emisso.files.tables.layout import Layout, find_layout, same_words
+from emisso.files.tables import delimited, headings, loggers, remarks, repeats
+from emisso.files.tables.account import counts_rows
+from emisso.files.tables.blocks import Block, blocks_of, check_size, gather
+from emisso.files.tables.cells import NUMBER, Record, is_value
+from emisso.files.tables.layout import Layout, find_layout
 from emisso.files.tables.options import TableOptions
-from emisso.files.tables.sheet import Source, list_rows
+from emisso.files.tables.sheet import Source
 from emisso.files.tables.table import Table
-from emisso.files.tables.workbook import is_workbook, workbook_records
-from emisso.files.text import decode, read_bytes
+from emisso.files.tables.workbook import HIDDEN, is_workbook, workbook_records
+from emisso.files.text import decode, decode_head, read_bytes, read_head
+from emisso.files.unread import refuse_unread
 
 _HEAD_RECORDS = 500
-_CHUNK_CELLS = 1000  # small, since rows that live long keep the garbage collector busy
-_FOOTER_ROWS = 12
-_SUMMARY = re.compile(
-    r"(grand )?totals?|sum(me)?|mean|average|avg|mittelwert|moyenne"
-    r"|min(imum)?|max(imum)?|count|st(d|\.)? ?dev",
-    re.IGNORECASE,
-)
+_LARGEST_LOOKED_INTO = 100_000_000  # bytes; a refusal must not fill the memory
+_KEPT_BY = {HIDDEN: "hidden", remarks.SUMMARY: "summaries"}
 
 
 def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
-    """Read a CSV, TSV, Excel or logger's file. Cells stay text until a column is asked for."""
+    """Read a CSV, TSV, Excel or logger's file. Cells stay text until a column is asked for.
+
+    Rows that are no readings are left out: comments, summaries, hidden and struck-through rows, and copies
+    of other rows. The table's `warnings` name them. `options` settle what the file leaves unclear.
+
+    Raises `InputError` for a file that holds no table, or is past a limit.
+    """
     path, options = Path(path), options or TableOptions()
-    source, records = _open(path, options)
-    head = list(islice(records, _HEAD_RECORDS))
-    if not head:
-        raise InputError(f"{path} is empty. Export or save it again.")
-    logger, layout = _layout(head, source, options)
+    source, head, blocks = _split(path, options)
+    source, layout = _find_body(head, source, options, path)
     header_row, names = (None, []) if layout.header is None else head[layout.header]
-    data = chain(head[layout.data :], records)
-    warnings: list[str] = []
-    rows, cells = _gather(_data_only(data, names, path, warnings), path)
-    if not len(rows):
-        raise InputError(f"{path} has no rows of data below its header. Check the export.")
-    if names and cells.shape[1] > len(names) and source.separator == " ":
-        header_row, names = None, []  # a title that happens to have several words
-    _check_width(cells, rows, len(names), path)
-    width = max(cells.shape[1], len(names))
-    units = [] if layout.units is None else head[layout.units][1]
-    titles = head[: layout.data if header_row is None else layout.header]
-    return Table(
+    body = gather(chain(blocks_of(head[layout.data :]), blocks), len(names), path)
+    body, left_out, notes = _readings_only(
+        body, head[: layout.data], source.marked, options, len(names), path
+    )
+    if 0 < len(names) < body.cells.shape[1] and source.separator == " ":
+        header_row, layout = None, Layout(layout.data)  # a title that happens to have several words
+    elif source.separator:
+        _check_width(body, len(names), path)
+    columns = headings.make_columns(head, layout, body.cells.shape[1])
+    columns, of_units, declared = headings.with_unit_columns(columns, body)
+    titles = head[: layout.data if layout.header is None else layout.header]
+    table = Table(
         path=path,
         options=options,
-        source=source._replace(format=logger or source.format),
+        source=source,
         titles=tuple(" ".join(filter(None, cells)) for _, cells in titles),
         header_row=header_row,
-        columns=make_columns(names, units, width),
-        rows=rows,
-        cells=_widen(cells, width),
-        warnings=warnings,
+        columns=tuple(columns),
+        rows=body.rows,
+        cells=body.cells,
+        warnings=[],
+        declared=tuple(declared) or tuple(headings.declared_units([*titles, *notes])),
     )
+    table.account.idle |= dict.fromkeys(of_units, "the units of other columns")
+    table.name_left_out(_readings_among(titles, body), "like the readings, but above the header")
+    for reason, rows in left_out.items():
+        table.name_left_out(rows, reason, _KEPT_BY.get(reason, ""))
+    return _without_repeats(table)
 
 
-def _open(path: Path, options: TableOptions) -> tuple[Source, Iterator[Record]]:
-    data = read_bytes(path)
-    if is_workbook(data):
-        return Source("Excel"), workbook_records(data, path, options.sheet)
-    decoded = decode(data, path, options.encoding)
-    text = decoded.text
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4000])) > 4:
+def open_records(path: Path, options: TableOptions) -> tuple[Source, Iterator[Record]]:
+    """Every row of a file that is not blank, for a reader that finds its own layout.
+
+    As a workbook's rows are read, `Source.marked` gains those that are hidden or struck through.
+    """
+    source, text = _decode(path, options)
+    return source, _records(source, text, path, options)
+
+
+def check_limits(path: Path, options: TableOptions) -> str:
+    """Refuse a text file that is too large a table, before it is loaded. Returns its separator."""
+    start = decode_head(read_head(path, delimited.SAMPLE_CHARACTERS), path, options.encoding).replace(
+        "\0", ""
+    )
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", start[:4000])) > 4:
         raise InputError(f"{path} is not a text file or an Excel workbook. Export it as CSV.")
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"{path} has more than {MAX_ROWS:,} rows, the limit. Split it.")
-    text = text.replace("\0", "")
-    if text.startswith(loggers.LABVIEW):
-        separator = loggers.labview_separator(text)
-        records = loggers.labview_records(split_records(text, separator, path), path)
-        return Source("LabVIEW", separator, decoded.encoding, decoded.certain), records
-    separator = options.separator or find_separator(text)
-    return Source("text", separator, decoded.encoding, decoded.certain), split_records(text, separator, path)
+    if start.startswith(loggers.LABVIEW):
+        separator = loggers.labview_separator(start)
+    else:
+        separator = options.separator or delimited.find_separator(start)
+    check_size(path, separator)
+    return separator
 
 
-def _layout(head: list[Record], source: Source, options: TableOptions) -> tuple[str | None, Layout]:
+def _decode(path: Path, options: TableOptions) -> tuple[Source, str]:
+    head = read_head(path)
+    # What an archive holds is listed at its end.
+    whole = is_workbook(head) and path.stat().st_size <= _LARGEST_LOOKED_INTO
+    refuse_unread(read_bytes(path) if whole else head, path)
+    if is_workbook(head):
+        return Source("Excel", marked={}), ""
+    separator = check_limits(path, options)
+    decoded = decode(read_bytes(path), path, options.encoding)
+    form = "LabVIEW" if decoded.text.startswith(loggers.LABVIEW) else "text"
+    return Source(form, separator, decoded.encoding, decoded.certain), decoded.text.replace("\0", "")
+
+
+def _records(source: Source, text: str, path: Path, options: TableOptions) -> Iterator[Record]:
+    if source.separator is None:
+        return workbook_records(path, options.sheet, source.marked)
+    records = delimited.split_records(text, source.separator, path)
+    return loggers.labview_records(records, path) if source.format == "LabVIEW" else records
+
+
+def _split(path: Path, options: TableOptions) -> tuple[Source, list[Record], Iterator[Block]]:
+    source, text = _decode(path, options)
+    if source.format == "text" and source.separator:
+        return source, *delimited.split(text, source.separator, path, _HEAD_RECORDS)
+    records = _records(source, text, path, options)
+    return source, list(islice(records, _HEAD_RECORDS)), blocks_of(records)
+
+
+def _find_body(
+    head: list[Record], source: Source, options: TableOptions, path: Path
+) -> tuple[Source, Layout]:
+    if not head:
+        raise InputError(f"{path} is empty. Export or save it again.")
     if source.format == "LabVIEW":
-        return None, Layout(data=2, header=0, units=1)
+        return source, Layout(data=2, header=0, units=1)
     if options.header_row is None and (logger := loggers.recognise(head)):
-        return logger
-    return None, find_layout(head, options.header_row)
+        return source._replace(format=logger[0]), logger[1]
+    return source, find_layout(head, options.header_row)
 
 
-def _data_only(
-    records: Iterator[Record], names: list[str], path: Path, warnings: list[str]
-) -> Iterator[Record]:
-    """Pass on the data, leaving out repeated headers, comments and a footer with a warning."""
-    held: list[Record] = []
-    remarks: list[int] = []
-    first_name = names[0].casefold() if names else None
-    for record in records:
-        number, cells = record
-        is_header = cells[0].casefold() == first_name and same_words(cells, names)
-        if is_header or (cells[0][:1] == "#" and not any(map(is_value, cells))):
-            remarks.append(number)
-            continue
-        held.append(record)
-        if len(held) > 8 * _FOOTER_ROWS:
-            yield from held[:-_FOOTER_ROWS]
-            del held[:-_FOOTER_ROWS]
-    footer: list[int] = []
-    while len(held) > 1 and len(footer) < _FOOTER_ROWS and _is_footer(held[-1][1], held[0][1]):
-        footer.insert(0, held.pop()[0])
-    yield from held
-    if remarks:
-        warnings.append(f"{path.name}: left out {list_rows(remarks)}, a comment or a repeated header.")
-    if footer:
-        warnings.append(f"{path.name}: left out {list_rows(footer)}, a summary or a note below the data.")
-
-
-def _is_footer(cells: list[str], typical: list[str]) -> bool:
-    label = next(filter(None, cells))
-    if _SUMMARY.fullmatch(label.rstrip(":")):
-        return not _SUMMARY.fullmatch(next(filter(None, typical)))
-    if filled(cells) > 1 or is_value(label):
-        return False
-    return len(typical) > 1 and (len(cells) == 1 or (is_value(typical[0]) and label == cells[0]))
-
-
-def _gather(records: Iterable[Record], path: Path) -> tuple[Cells, Cells]:
-    """Row numbers and a rectangle of cells, packed a chunk at a time to keep memory low."""
-    numbers, blocks, count, width = [np.empty(0, np.int64)], [], 0, 1
-    for chunk in _chunks(records):
-        row_numbers, rows = zip(*chunk, strict=True)
-        count, width = count + len(rows), max(width, *map(len, rows))
-        if width > MAX_COLUMNS or count * width > MAX_CELLS:
-            raise InputError(
-                f"{path} has more than {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, the limits. Split it."
-            )
-        numbers.append(np.array(row_numbers))
-        padded = [cells if len(cells) == width else cells + [""] * (width - len(cells)) for cells in rows]
-        blocks.append(np.array(padded, dtype=TEXT))
-    cells = np.concatenate([_widen(block, width) for block in blocks] or [np.empty((0, 1), TEXT)])
-    while cells.shape[1] > 1 and not (cells[:, -1] != "").any():
+def _readings_only(
+    body: Block, above: list[Record], marked: Mapping[int, str], options: TableOptions, named: int, path: Path
+) -> tuple[Block, dict[str, list[int]], list[Record]]:
+    """The rows of readings; the numbers of the others, by the reason; and the text of the notes."""
+    found = remarks.find_remarks(body, above, options.keep) if len(body.rows) else {}
+    for index in np.flatnonzero(np.isin(body.rows, list(marked))).tolist() if marked else ():
+        if _KEPT_BY.get(reason := marked[body.rows[index]]) not in options.keep:
+            found[index] = reason
+    if len(found) == len(body.rows):
+        only = f", only rows that are {' or '.join(sorted(set(found.values())))}" if found else ""
+        raise InputError(f"{path} has no rows of data below its header{only}. Check the export.")
+    left_out: dict[str, list[int]] = {}
+    headed = {cells[0] for _, cells in above}
+    worded = [index for index in sorted(found)[-50:] if found[index] in (remarks.NOTE, remarks.REMARK)]
+    notes = [
+        (int(body.rows[at]), body.cells[at].tolist()) for at in worded if body.cells[at, 0] not in headed
+    ]
+    for index, reason in sorted(found.items()):
+        left_out.setdefault(reason, []).append(int(body.rows[index]))
+    rows, cells = (np.delete(each, list(found), axis=0) for each in body) if found else body
+    while cells.shape[1] > max(named, 1) and not (cells[:, -1] != "").any():
         cells = cells[:, :-1]
-    return np.concatenate(numbers), cells
+    return Block(rows, cells), left_out, notes
 
 
-def _chunks(records: Iterable[Record]) -> Iterator[list[Record]]:
-    chunk, size = [], 0
-    for record in records:
-        chunk.append(record)
-        size += len(record[1])
-        if size > _CHUNK_CELLS:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
-
-
-def _widen(cells: Cells, width: int) -> Cells:
-    if cells.shape[1] == width:
-        return cells
-    return np.hstack([cells, np.full((len(cells), width - cells.shape[1]), "", TEXT)])
-
-
-def _check_width(cells: Cells, rows: Cells, named: int, path: Path) -> None:
-    """A number beyond the last heading means that the row's cells have shifted. A note there is harmless."""
-    if not 0 < named < cells.shape[1]:
+def _check_width(body: Block, named: int, path: Path) -> None:
+    """A number beyond the last heading means that the row's cells have shifted."""
+    if not 0 < named < body.cells.shape[1]:
         return
-    for index in np.flatnonzero(cells[:, named] != ""):
-        if NUMBER.fullmatch(cells[index, named]):
+    for index in np.flatnonzero(body.cells[:, named] != ""):
+        if NUMBER.fullmatch(body.cells[index, named]):
             raise InputError(
-                f"{path}, row {rows[index]} has more cells than the header's {named}. If commas are both its "
-                "decimal marks and its separators, save it with semicolons; otherwise name every column."
+                f"{path}, row {body.rows[index]} has more cells than the header's {named}. If commas are "
+                "both its decimal marks and its separators, save it with semicolons; otherwise name every "
+                "column."
             )
+
+
+def _readings_among(titles: Sequence[Record], body: Block) -> list[int]:
+    def values(cells: list[str]) -> list[int]:
+        return [place for place, cell in enumerate(cells[:40]) if cell and is_value(cell)]
+
+    first = values(body.cells[0].tolist())
+    return [number for number, cells in titles if len(first) > 1 and first[0] == 0 and values(cells) == first]
+
+
+def _without_repeats(table: Table) -> Table:
+    """Only under a header of names, since the rows of a thermal image may well be alike."""
+    if not any(re.search(r"[^\W\d]{2}", each.name) for each in table.columns[:3]) or len(table.columns) > 200:
+        return table
+    places = [each.index for each in table.columns if not counts_rows(each, table.cells[:, each.index])]
+    time = None
+    with suppress(InputError):  # whoever needs the times will be told
+        time, axis = table.time_axis()
+    if time:
+        steps, places = np.diff(seconds := axis.seconds), sorted({*places, time.index})
+        if (steps > 0).all():
+            return table
+        if table.is_log and len(steps) > 1 and (steps < 0).all():
+            table.warn(f"{table.path.name} has its newest row first, and is read from the bottom up.")
+            return replace(table, rows=table.rows[::-1], cells=table.cells[::-1])
+        if "repeats" not in table.options.keep:
+            twice = repeats.downloaded_twice(seconds, table.cells[:, places])
+            table = table.without(twice, "a repeat of earlier rows, as when two downloads overlap", "repeats")
+    if not places or len(table) > repeats.MOST_PASTED_ROWS:
+        return table
+    if "summaries" not in table.options.keep:
+        means = repeats.unlabelled_mean(table.cells[:, places], table.rows)
+        table = table.without(means, "a summary that starts with the mean of the rows above", "summaries")
+    if "repeats" not in table.options.keep:
+        pasted = repeats.pasted_twice(table.cells[:, places])
+        table = table.without(pasted, "an exact repeat of earlier rows, as if pasted twice", "repeats")
+    return table

@@ -1,9 +1,10 @@
-"""A table's cells as text, and the search for its columns."""
+"""A table's cells as text, the search for its columns, and the account of what was not used."""
 
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -12,9 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emisso.errors import InputError
-from emisso.files.tables.cells import CellError, Cells, is_time
-from emisso.files.tables.columns import Column, ColumnKey, matching, name_of
+from emisso.files.tables.account import Account, LeftOut, list_columns, list_rows, why_idle
+from emisso.files.tables.cells import CellError, Cells, is_time, is_value
+from emisso.files.tables.columns import Column, ColumnKey, fold, matching, name_of
+from emisso.files.tables.headings import Declared
 from emisso.files.tables.options import TableOptions
+
+__all__ = ["ENCODING_ADVICE", "TIME_NAMES", "Sheet", "Source", "list_rows"]
 
 TIME_NAMES = ("time", "t_s", "timestamp", "date_time", "elapsed", "elapsed_time", "zeit", "uhrzeit")
 _TIME_WORD = re.compile(r"time|elapsed|\bdate\b|^(s|sec|seconds|minutes|hours)$", re.IGNORECASE)
@@ -30,17 +35,16 @@ class Source(NamedTuple):
     separator: str | None = None
     encoding: str | None = None
     encoding_certain: bool = True
-
-
-def list_rows(numbers: Sequence[int]) -> str:
-    """Such as "row 4" or "rows 4, 5, 9 and 12 more"."""
-    more = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
+    marked: dict[int, str] = {}  # noqa: RUF012 - a workbook gets its own: why each such row is no reading
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`rows` holds each row's number in the file, and `titles` the lines above the header."""
+    """`rows` holds each row's number in the file, and `titles` the lines above the header.
+
+    `warnings` names all that is left out. From the first column that is read, that includes the columns not
+    read yet, so whoever passes the warnings on has accounted for the whole file.
+    """
 
     path: Path
     options: TableOptions
@@ -51,6 +55,8 @@ class Sheet:
     rows: NDArray[np.int64]
     cells: Cells
     warnings: list[str]
+    declared: tuple[Declared, ...] = ()
+    account: Account = field(default_factory=Account)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -94,6 +100,97 @@ class Sheet:
         unnamed = not self.columns[0].name and re.fullmatch(r"[1-3]\d{9}([.,]\d+)?", first_row[0])
         return next(chain(timed, so_called), self.columns[0] if unnamed else None)
 
+    @cached_property
+    def is_log(self) -> bool:
+        """Whether the rows follow one quantity through time, and not one sample after another."""
+        names = {fold(column.stem) for column in self.columns if not is_value(self.cells[0, column.index])}
+        listed = names & {"target", "sample"} or self.options.columns.keys() & {"target", "sample"}
+        return self._time_if_clear is not None and not listed
+
+    @property
+    def left_out(self) -> list[LeftOut]:
+        """The rows, cells and columns that nothing has used so far, each with the reason."""
+        unused = (column for column in self.columns if column.index not in self.account.used)
+        columns = (LeftOut(self.why_idle(each) or "not read", column=each) for each in unused)
+        return [*self.account.left_out, *columns]
+
+    def use(self, *keys: ColumnKey) -> None:
+        """Count these columns as read. Only code that takes them straight from `cells` need call this."""
+        account = self.account
+        places = {self.column(key).index for key in keys}
+        if places <= account.used:
+            return
+        account.used |= places
+        if account.unread_warning in self.warnings:
+            self.warnings.remove(account.unread_warning)
+        others = (column for column in self.columns if column.index not in account.used)
+        if unread := [column for column in others if not self.why_idle(column)]:
+            example = f'"{unread[0].name[:60]}"' if unread[0].name else unread[0].index + 1
+            account.unread_warning = (
+                f"{self.path.name}: nothing reads {list_columns(unread)}. Under [table], give a column its "
+                f"role with columns, or say that it has none with ignore = [{example}]."
+            )
+            self.warnings.append(account.unread_warning)
+
+    def why_idle(self, column: Column) -> str:
+        """Why this column needs no warning if nothing reads it, or "" if it does."""
+        if column.index not in self.account.idle:
+            ignored = column.index in self._ignored
+            reason = "ignored by the job" if ignored else why_idle(column, self.cells[:, column.index])
+            self.account.idle[column.index] = reason or "the time" * (column == self._time_if_clear)
+        return self.account.idle[column.index]
+
+    def warn(self, warning: str) -> None:
+        """Add a warning, unless it is there already."""
+        if warning not in self.warnings:  # that of the unread columns stays last
+            last = self.warnings[-1:] == [self.account.unread_warning]
+            self.warnings.insert(len(self.warnings) - last, warning)
+
+    def name_left_out(
+        self,
+        rows: Sequence[int] | NDArray[np.int64],
+        reason: str,
+        keep: str = "",
+        column: Column | None = None,
+    ) -> None:
+        """Enter rows, or a column's cells in them, in the account. `keep` names the way to undo it."""
+        where = f"{list_rows(rows)}{f' of {column.label}' if column else ''}"
+        undo = f' To count {"them" if len(rows) > 1 else "it"}, set keep = ["{keep}"] under [table].' * bool(
+            keep
+        )
+        if (
+            len(rows)
+            and (warning := f"{self.path.name}: left out {where}, {reason}.{undo}") not in self.warnings
+        ):
+            self.warn(warning)
+            self.account.left_out.append(LeftOut(reason, np.asarray(rows), column))
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        """Around a check of how many rows there are: its refusal then says which were left out, and why."""
+        try:
+            yield
+        except InputError as error:
+            left_out = (warning for warning in self.warnings if ": left out " in warning)
+            raise InputError("\n".join([str(error), *left_out])) from None
+
+    @cached_property
+    def _ignored(self) -> set[int]:
+        found: set[int] = set()
+        for key in self.options.ignore:
+            named = (
+                self.columns if key == "*" else [] if isinstance(key, int) else matching(self.columns, key)
+            )
+            found |= {key - 1} if isinstance(key, int) else {column.index for column in named}
+        return found
+
+    @cached_property
+    def _time_if_clear(self) -> Column | None:
+        try:
+            return self.time_column()
+        except InputError:
+            return None
+
     def _named(self, name: str, role: str) -> Column | None:
         found = matching(self.columns, name)
         if len(found) > 1:
@@ -111,10 +208,6 @@ class Sheet:
             f'{self.path} has no column "{name}". {seen}. Under [table], give the right name or number with '
             f'columns = {{ {role} = "…" }}, or the right row with header_row.{encoding}'
         )
-
-    def _warn(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
 
     @contextmanager
     def _reading(self, column: Column) -> Iterator[None]:
