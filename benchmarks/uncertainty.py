@@ -1,5 +1,6 @@
 """The uncertainty engine beside GTC and bare NumPy. Times are the least CPU time of several runs."""
 
+import itertools
 import subprocess
 import sys
 import time
@@ -84,6 +85,25 @@ def draws_by_numpy(draws: int) -> object:
     return results.mean(), results.std(ddof=1), np.quantile(results, [0.025, 0.975])
 
 
+def correlated_by_engine(count: int, draws: int) -> object:
+    """The sum of rectangular inputs, each correlated with every other."""
+    inputs = {f"x{number}": Input.from_half_width(1.0, 0.1) for number in range(count)}
+    pairs = [(first, second, 0.3) for first, second in itertools.combinations(inputs, 2)]
+    settings = MonteCarloSettings(draws)
+    return propagate(lambda **x: sum(x.values()), inputs, correlations=pairs, monte_carlo=settings)
+
+
+def correlated_by_numpy(count: int, draws: int) -> object:
+    """The same through a normal copula, whose coefficient for rectangular inputs is 2 sin(πr/6)."""
+    from scipy.special import ndtr
+
+    coefficients = np.full((count, count), 2 * np.sin(np.pi * 0.3 / 6))
+    np.fill_diagonal(coefficients, 1)
+    normals = np.linalg.cholesky(coefficients) @ np.random.default_rng(1).standard_normal((count, draws))
+    results = (0.9 + 0.2 * ndtr(normals)).sum(axis=0)
+    return results.mean(), results.std(ddof=1), np.quantile(results, [0.025, 0.975])
+
+
 def seconds(work: Callable[[], object], runs: int) -> float:
     def once() -> float:
         start = time.thread_time()
@@ -110,11 +130,18 @@ def main() -> int:
     plain, drawn = seconds(lambda: draws_by_numpy(10**6), 9), seconds(lambda: draws_by_engine(10**6), 9)
     print(f"Nine sources, 7,000 wavelengths: {ours * 1e3:.2f} ms; NumPy {bare * 1e3:.2f} ms; GTC {gtc:.2f} s")
     print(f"10⁶ draws: {drawn * 1e3:.0f} ms; NumPy alone {plain * 1e3:.0f} ms")
+    tied = seconds(lambda: correlated_by_engine(40, 200_000), 3)
+    bare_tied = seconds(lambda: correlated_by_numpy(40, 200_000), 3)
+    most = seconds(lambda: correlated_by_engine(200, 200_000), 1)
+    print(
+        f"2·10⁵ draws of 40 correlated inputs: {tied:.2f} s; NumPy alone {bare_tied:.2f} s; of 200: {most:.1f} s"
+    )
     figures = [
         ("Largest relative difference from GTC", f"{gap:.0e}", "≤ 1e-9", gap <= 1e-9),
         ("Times faster than GTC", f"{gtc / ours:.0f}", "≥ 300", gtc / ours >= 300),
         ("Times one NumPy evaluation", f"{ours / bare:.1f}", "≤ 10", ours / bare <= 10),
         ("10⁶ draws, times NumPy alone", f"{drawn / plain:.2f}", "≤ 1.5", drawn / plain <= 1.5),
+        ("40 correlated, times NumPy alone", f"{tied / bare_tied:.2f}", "≤ 1.5", tied / bare_tied <= 1.5),
         ("10⁷ draws, peak MB", f"{memory:.0f}", "< 500", memory < 500),
     ]
     for name, figure, target, met in figures:

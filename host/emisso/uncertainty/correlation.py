@@ -71,14 +71,15 @@ def link(correlations: Correlations, inputs: Mapping[str, Input], parts: Mapping
 
 def groups(links: Iterable[Link]) -> list[list[Key]]:
     """The sets of parts that correlations tie together."""
-    found: list[dict[Key, None]] = []
-    for each in links:
-        for pair, r in each.pairs.items():
-            if r or each.given.joint:
-                touched = [group for group in found if any(key in group for key in pair)]
-                found = [group for group in found if group not in touched]
-                found.append(dict.fromkeys(itertools.chain(*touched, pair)))
-    return [list(group) for group in found]
+    found: dict[int, list[Key]] = {}
+    number_of: dict[Key, int] = {}
+    pairs = (pair for each in links for pair, r in each.pairs.items() if r or each.given.joint)
+    for number, pair in enumerate(pairs):
+        touched = sorted({number_of.get(key, number) for key in pair})
+        if len(touched) > 1 or touched == [number]:
+            found[number] = list(dict.fromkeys(itertools.chain(*(found.pop(n, ()) for n in touched), pair)))
+            number_of |= dict.fromkeys(found[number], number)
+    return list(found.values())
 
 
 def matrix(group: Sequence[Key], links: Iterable[Link]) -> Array:
@@ -125,6 +126,8 @@ def _loadings(
         raise InputError(f"{_title(given)} names {name!r}, which is not an input. The inputs are {known}.")
     named = [key for key in named if key in parts]
     shared = [key for key in named if not (parts[key].independent and inputs[key[0]].shape)]
+    if len(named) == 1:
+        return {named[0]: 1.0}
     sizes = {key: math.sqrt(np.nanmean(np.asarray(parts[key].u) ** 2)) for key in shared or named}
     return {key: size / math.hypot(*sizes.values()) for key, size in sizes.items()}
 

@@ -71,7 +71,7 @@ class Linearised:
             for each in self.links
             for pair, r in each.pairs.items()
             for key in pair
-            if r and not each.given.joint and set(pair) & set(self._estimated)
+            if r and not each.given.joint and not self._estimated.keys().isdisjoint(pair)
         }
         if not doubtful:
             return []
@@ -81,9 +81,9 @@ class Linearised:
             "with the fewest among them, so the effective degrees of freedom and k are a guide only."
         ]
 
-    @property
-    def _estimated(self) -> list[Key]:
-        return [key for key, part in self.parts.items() if math.isfinite(part.dof)]
+    @cached_property
+    def _estimated(self) -> dict[Key, Part]:
+        return {key: part for key, part in self.parts.items() if math.isfinite(part.dof)}
 
     def _tied_groups(self) -> list[list[Key]]:
         return [group for group in groups(self.links) if set(group) & set(self._estimated)]

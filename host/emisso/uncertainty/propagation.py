@@ -181,7 +181,8 @@ class _Problem:
             sampler = Sampler(self.inputs, self.parts, self.links, settings.seed)
             width = max([self.result.size, *(value.size for value in self._values.values())])
             outcome = Simulation(model, sampler, width, budget, settings).run(limits)
-            budget = replace(budget, monte_carlo=outcome, warnings=budget.warnings + outcome.warnings)
+            warnings = (*budget.warnings, *sampler.warnings, *outcome.warnings)
+            budget = replace(budget, monte_carlo=outcome, warnings=warnings)
             share = outcome.share_within_limits
         return replace(budget, conformity=judge(budget, limits, share)) if limits else budget
 

@@ -3,13 +3,16 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
 
 from emisso.uncertainty.correlation import Link, groups, matrix
-from emisso.uncertainty.inputs import HALF_WIDTH_PER_U, Array, Distribution, Input, Key, Part
+from emisso.uncertainty.inputs import HALF_WIDTH_PER_U, Array, Distribution, Input, Key, Part, name_of
 from emisso.uncertainty.traced import Traced
+
+_CORRELATION_WITHIN = 0.01  # coefficients are stated to two decimals
 
 
 class Draws(Traced):
@@ -48,10 +51,17 @@ class Sampler:
         self._random = np.random.default_rng(seed)
         self._parts = parts
         self._values = {name: given.array for name, given in inputs.items()}
-        self._groups = [
-            (group, _mixing(matrix(group, links), [parts[key].distribution for key in group]))
-            for group in groups(links)
-        ]
+        self._groups = []
+        self.warnings: list[str] = []
+        for group in groups(links):
+            mixing, miss = _mixing(matrix(group, links), [parts[key].distribution for key in group])
+            self._groups.append((group, mixing))
+            if miss > _CORRELATION_WITHIN:
+                self.warnings.append(
+                    f"The distributions of {', '.join(map(name_of, group))} cannot be drawn with their "
+                    f"stated correlations; Monte Carlo's differ by up to {miss:.2f}. Give them one shape, "
+                    "or make what they share an input of its own."
+                )
 
     def draw(self, count: int) -> dict[str, Any]:
         tied: dict[Key, Array] = {}
@@ -108,21 +118,33 @@ def _from_normal(distribution: Distribution, normal: Array) -> Array:
     return _from_uniform(distribution, erf(normal / math.sqrt(2)))
 
 
-def _mixing(coefficients: Array, distributions: Sequence[Distribution]) -> Array:
-    """The matrix that correlates independent normals. Unlike Cholesky's, it exists for r = ±1."""
+def _mixing(coefficients: Array, distributions: Sequence[Distribution]) -> tuple[Array, float]:
+    """The matrix that correlates independent normals, and how far it leaves any coefficient from its own.
+
+    Unlike Cholesky's, it exists for r = ±1.
+    """
+    kinds = np.array(distributions)
+    blocks = [
+        (np.outer(kinds == first, kinds == second), _copula_curve(*sorted((first, second))))
+        for first, second in itertools.product(set(distributions), repeat=2)
+        if not first == second == "normal"
+    ]
     tuned = coefficients.copy()
-    for i, j in itertools.combinations(range(len(tuned)), 2):
-        tuned[i, j] = tuned[j, i] = _copula_coefficient(tuned[i, j], distributions[i], distributions[j])
+    for block, (normal, reshaped) in blocks:
+        inexact = block & ~np.isin(coefficients, (-1, 0, 1))
+        tuned[inexact] = np.interp(coefficients[inexact], reshaped, normal)
     values, vectors = np.linalg.eigh(tuned)
     root: Array = vectors * np.sqrt(np.where(values > 1e-14, values, 0.0))
     root /= np.linalg.norm(root, axis=1, keepdims=True)
-    return root
+    reached = root @ root.T
+    for block, curve in blocks:
+        reached[block] = np.interp(reached[block], *curve)
+    return root, float(np.abs(reached - coefficients).max())
 
 
-def _copula_coefficient(r: float, first: Distribution, second: Distribution) -> float:
-    """The correlation of two normals that leaves `r` once each is reshaped to its distribution."""
-    if first == second == "normal" or abs(r) in (0, 1):
-        return r
+@cache
+def _copula_curve(first: Distribution, second: Distribution) -> tuple[Array, Array]:
+    """Correlations of two normals, and those that are left once each is reshaped to its distribution."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(48)
     weighted = np.outer(weights * _from_normal(first, nodes), weights) / (2 * math.pi)
     angles = np.linspace(-math.pi / 2, math.pi / 2, 101)
@@ -130,4 +152,4 @@ def _copula_coefficient(r: float, first: Distribution, second: Distribution) -> 
         (weighted * _from_normal(second, np.add.outer(math.sin(a) * nodes, math.cos(a) * nodes))).sum()
         for a in angles
     ]
-    return float(np.interp(r, reached, np.sin(angles)))
+    return np.sin(angles), np.array(reached)
