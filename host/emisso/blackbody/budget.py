@@ -36,7 +36,7 @@ def correction_budget(job: VerifyJob, mode: Mode, comparison: Comparison, *, mon
         ("bands", comparison.bands_k, "u3, the spread over spectral bands"),
         ("angles", comparison.angles_k, "u4, the spread over bands and angles"),
         ("locations", comparison.locations_k, "u5, the spread over the surface"),
-        ("comparator", comparator and comparator.half_width_k, "part of u1, the comparator's limit"),
+        ("comparator", comparator.half_width_k if comparator else None, "part of u1, the comparator's limit"),
         ("standard_display", steps.standard_k / 2 or None, "half a step of the standard's display"),
         ("radiator_display", steps.radiator_k / 2 or None, "half a step of the radiator's display"),
         ("room", ROOM_HALF_WIDTH_K if room_gain else None, "the room, in converting emissivity settings"),
@@ -58,8 +58,8 @@ def correction_budget(job: VerifyJob, mode: Mode, comparison: Comparison, *, mon
 def stated_steps(job: VerifyJob, mode: Mode) -> tuple[float | None, float | None]:
     """The job's resolutions of the standard and of the radiator. A fixed point has no display."""
     standard = job.standard_for(mode)
-    standard_k = 0.0 if job.fixed_point_c(mode) is not None else standard and standard.resolution_k
-    return standard_k, job.radiator.resolution_k
+    standard_k = standard.resolution_k if standard else None
+    return (standard_k if job.fixed_point_c(mode) is None else 0.0), job.radiator.resolution_k
 
 
 def display_steps(job: VerifyJob, mode: Mode, comparison: Comparison) -> Steps:

@@ -68,7 +68,8 @@ def corrected(job: VerifyJob, mode: Mode, series: Series, source: str) -> Series
     """The series with the standard's readings corrected and converted, and the conversion's sensitivities."""
     standards_c = np.array([pair.standard_c for pair in series.pairs])
     if table := corrections_at(job, mode, series.sight):
-        standards_c = standards_c + np.interp(standards_c, *zip(*table, strict=True))
+        at_c, added_k = np.transpose(table)
+        standards_c = standards_c + np.interp(standards_c, at_c, added_k)
     gain, room_gain = 1.0, 0.0
     if settings := settings_at(job, mode):
         band_um, mean_c = _band_um(job, mode, series.sight), standards_c.mean()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emisso.blackbody.budget import stated_steps
+from emisso.blackbody.budget import display_steps, stated_steps
 from emisso.blackbody.checks import exceeds
 from emisso.blackbody.comparison import BANDS_ABOVE_C, Series, far_from
 from emisso.blackbody.conversion import beyond_table_k, corrections_at, settings_at
@@ -49,7 +49,7 @@ def mode_remarks(job: VerifyJob, mode: Mode, found: ModeResult, source: str) -> 
     yield from _monte_carlo(found)
     for remarks in (
         _approach(job, found),
-        _pairs(found, source),
+        _pairs(job, mode, found, source),
         _agreement(found, source),
         _resolution(job, mode, found, source),
         _conversion(job, mode, found),
@@ -76,7 +76,7 @@ def _approach(job: VerifyJob, found: ModeResult) -> Iterator[str]:
         yield "the log shows no transition. If it began late, give log_starts_at_min (OIML 6.5.8)."
 
 
-def _pairs(found: ModeResult, source: str) -> Iterator[str]:
+def _pairs(job: VerifyJob, mode: Mode, found: ModeResult, source: str) -> Iterator[str]:
     comparison = found.comparison
     both_c = [pair for one in comparison.series for pair in zip(one.standards_c, one.pairs, strict=True)]
     if far := [pair for standard_c, pair in both_c if far_from(standard_c, pair.radiator_c)]:
@@ -88,7 +88,7 @@ def _pairs(found: ModeResult, source: str) -> Iterator[str]:
     if len(pairs) > 2 and all(pair.standard_c == pair.radiator_c for pair in pairs):
         yield f"both columns of {source} hold the same readings. Check that one is not a copy of the other."
     for series in comparison.series:
-        yield from _scatter(found, series, source)
+        yield from _scatter(found, series, max(display_steps(job, mode, comparison)), source)
     if (
         not found.at_fixed_point
         and abs(comparison.radiator_c - found.setpoint_c) > found.limits.uncertainty_k
@@ -99,10 +99,10 @@ def _pairs(found: ModeResult, source: str) -> Iterator[str]:
         )
 
 
-def _scatter(found: ModeResult, series: Series, source: str) -> Iterator[str]:
+def _scatter(found: ModeResult, series: Series, step_k: float, source: str) -> Iterator[str]:
     """uA takes the differences for independent draws of one quantity."""
     differences_k = np.array(series.differences_k)
-    count, floor_k = len(differences_k), max(found.comparison.shown_steps) / 2
+    count, floor_k = len(differences_k), step_k / 2
     worst = int(np.abs(differences_k - np.median(differences_k)).argmax())
     others_k = np.delete(differences_k, worst)
     off_k = differences_k[worst] - others_k.mean()
