@@ -1,21 +1,29 @@
 """From a job's formulae and inputs to their budget."""
 
+import math
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from emisso.budget import doubts
+from emisso.budget.dimensions import Dimensions, Finding
 from emisso.budget.formula import Formula, Function, Macro, parse
 from emisso.budget.job import BudgetJob, LineSpec
+from emisso.budget.terms import Term
+from emisso.budget.units import parse_unit
 from emisso.errors import InputError
 from emisso.files.jobs import load_job
 from emisso.files.quantities import monte_carlo_settings
 from emisso.uncertainty import Budget, Correlation, Input, LineFit, fit_line, propagate, simultaneous
-from emisso.uncertainty.inputs import Model, name_of
+from emisso.uncertainty.inputs import name_of
+from emisso.uncertainty.plausibility import implausibilities
 
 MOST_OPERATIONS = 2_000
+_FRACTION = re.compile(r"(?i)(?:\w+ )?(?:ε|eps|epsilon|emissivity|(?:emit|reflec|transmit|absorp)tance)")
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,14 @@ class ModelBudget:
 
 
 def evaluate_budget(path: str | os.PathLike[str], *, monte_carlo: bool = False) -> ModelBudget:
-    """Evaluate the job file at `path`. With `monte_carlo`, run that too even if the job does not ask."""
+    """The budget of the model in the job file at `path`, by JCGM 100: u² = Σ Σ cᵢ cⱼ uᵢ uⱼ rᵢⱼ.
+
+    With `monte_carlo`, JCGM 101 is run too, even if the job does not ask. The inputs' numbers are used as
+    typed, and `warnings` names units that do not fit, unless the job sets `convert_units`.
+
+    Raises `InputError` if the job is faulty, if the model has no finite value or slope, or if its units are
+    to be converted and cannot be.
+    """
     job = load_job(path, BudgetJob)
     try:
         return _evaluate(job, monte_carlo)
@@ -41,6 +56,14 @@ def _evaluate(job: BudgetJob, monte_carlo: bool) -> ModelBudget:
     lines = {name: _fit(name, points) for name, points in job.lines.items()}
     inputs, correlations = _inputs(job, lines)
     steps, formula = _formulae(job, list(inputs))
+    units = {name: given.unit for name, given in inputs.items()}
+    dimensions = Dimensions({name: np.float64(given.value) for name, given in inputs.items()}, units)
+    with np.errstate(all="ignore"):
+        converted = {name: dimensions.step(name, step) for name, step in steps.items()}
+        term = dimensions.result(formula, job.unit)
+    warnings, unit = _unit_warnings(dimensions.findings, converting=job.convert_units), job.unit
+    if job.convert_units:
+        steps, formula, unit = converted, Formula(term.steps), unit or term.known.symbol
 
     def model(**values: Any) -> Any:
         for name, step in steps.items():
@@ -51,14 +74,18 @@ def _evaluate(job: BudgetJob, monte_carlo: bool) -> ModelBudget:
         model,
         inputs,
         correlations=correlations,
-        unit=job.unit,
+        unit=unit,
         k=job.k,
         coverage=job.coverage,
         monte_carlo=monte_carlo_settings(job.monte_carlo, monte_carlo),
         limits=job.limits.to_limits() if job.limits else None,
     )
-    doubts = _doubts(result, _used(steps, formula), _flat(result, model, inputs))
-    return ModelBudget(job, result, lines, (*doubts, *result.warnings))
+    used = _used(steps, formula)
+    warnings += doubts.unused_inputs(result, used)
+    warnings += doubts.nonlinearity(result, model, inputs, correlations, used)
+    warnings += doubts.patterns_in_readings(job, result)
+    warnings += implausibilities(result, job.name, *_possible(job, term, unit))
+    return ModelBudget(job, result, lines, (*warnings, *result.warnings))
 
 
 def _fit(name: str, points: LineSpec) -> LineFit:
@@ -77,7 +104,10 @@ def _inputs(job: BudgetJob, lines: Mapping[str, LineFit]) -> tuple[dict[str, Inp
         correlations += simultaneous(series)[1]
     for name, line in lines.items():
         parameters, between = line.inputs(f"{name}_intercept", f"{name}_slope")
-        inputs |= parameters
+        x_unit, y_unit = job.lines[name].x_unit, job.lines[name].y_unit
+        units = (y_unit, f"({y_unit})/({x_unit})" if x_unit and y_unit else "")
+        for (key, given), unit in zip(parameters.items(), units, strict=True):
+            inputs[key] = replace(given, unit=unit)
         correlations += between
     return inputs, correlations
 
@@ -89,7 +119,7 @@ def _formulae(job: BudgetJob, names: list[str]) -> tuple[dict[str, Formula], For
     operations = 0
     for name, text in [*job.steps.items(), ("", job.model)]:
         steps[name] = parse(text, [*names, *steps], f"model step {name}" if name else "model", macros)
-        operations += sum(isinstance(step, Function) for step in steps[name].steps)
+        operations += sum(isinstance(step, Function) for step in steps[name].expanded)
         if operations > MOST_OPERATIONS:
             raise InputError(f"the model has more than {MOST_OPERATIONS:,} operations. Simplify it.")
     return steps, steps.pop("")
@@ -100,8 +130,9 @@ def _line_functions(lines: Mapping[str, LineSpec]) -> dict[str, Macro]:
     macros = {}
     for name, line in lines.items():
         intercept, slope = f"{name}_intercept", f"{name}_slope"
-        macros[name] = Macro((line.x0, minus, slope, times, intercept, plus))
-        macros[f"{name}_inverse"] = Macro((intercept, minus, slope, over, line.x0, plus))
+        macros[name] = Macro(name, (line.x0, minus, slope, times, intercept, plus), line.x_unit, line.y_unit)
+        inverse = (intercept, minus, slope, over, line.x0, plus)
+        macros[f"{name}_inverse"] = Macro(f"{name}_inverse", inverse, line.y_unit, line.x_unit)
     return macros
 
 
@@ -113,32 +144,28 @@ def _used(steps: Mapping[str, Formula], formula: Formula) -> set[str]:
     return used
 
 
-def _flat(result: Budget, model: Model, inputs: Mapping[str, Input]) -> set[str]:
-    """The inputs whose slope is zero, or only rounding, as that of sin(x) is at 90°."""
-    estimates = {name: np.float64(given.value) for name, given in inputs.items()}
-
-    def is_flat(source: str, u: float, contribution: float) -> bool:
-        with np.errstate(all="ignore"):
-            shift = model(**estimates | {source: estimates[source] + u}) - result.value
-        return contribution == 0 or bool(abs(shift) > 1e6 * abs(contribution))
-
-    return {row.source for row in result.rows if row.u > 0 and is_flat(row.source, row.u, row.contribution)}
-
-
-def _doubts(result: Budget, used: set[str], flat_sources: set[str]) -> list[str]:
-    """What a budget would otherwise leave out without a word."""
-    unused = dict.fromkeys(row.source for row in result.rows if row.source not in used)
-    rows = [row for row in result.rows if row.source in used]
-    blank = [row.name for row in rows if not row.evaluated]
-    flat = dict.fromkeys(row.source for row in rows if row.source in flat_sources)
-    doubts = []
-    if unused:
-        doubts.append(f"The model does not use {', '.join(unused)}.")
-    if blank:
-        doubts.append(f"No uncertainty is given for {', '.join(blank)}. Write u = 0 for what is exact.")
-    if flat and result.monte_carlo is None:
-        doubts.append(
-            f"The sensitivity to {', '.join(flat)} is zero at the estimates, so the linear method sees no "
-            "effect. Use --monte-carlo to find any of second order."
+def _unit_warnings(findings: Sequence[Finding], *, converting: bool) -> list[str]:
+    if converting:
+        if refused := next((finding for finding in findings if finding.remedy), None):
+            raise InputError(f"convert_units cannot convert this model: {refused.text}\n{refused.remedy}")
+        return list(dict.fromkeys(finding.text for finding in findings if finding.guess))
+    return list(
+        dict.fromkeys(
+            f"{finding.text} The numbers are used as typed. {finding.remedy or 'Set convert_units = true.'}"
+            for finding in findings
+            if not finding.only_converting
         )
-    return doubts
+    )
+
+
+def _possible(job: BudgetJob, term: Term, unit_text: str) -> tuple[float, float]:
+    """The job's bounds, or those that the result's unit or name implies."""
+    unit = parse_unit(unit_text)
+    if job.possible:
+        lower, upper = job.possible.lower, job.possible.upper
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
+    if unit.is_temperature and term.summands.is_temperature and not unit.is_difference:
+        return -unit.zero_k / unit.scale + 0.0, math.inf
+    if not unit.dimension and _FRACTION.fullmatch(job.name):
+        return 0.0, 1 / unit.scale
+    return -math.inf, math.inf

@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -68,30 +69,43 @@ FUNCTIONS = {
 _OPERATORS: dict[str, Callable[..., Any]] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 
 
+class Macro(NamedTuple):
+    """A function of one argument that also reads inputs: `steps` follow the argument's own.
+
+    It `takes` and `gives` these units, where the job states them.
+    """
+
+    name: str
+    steps: tuple[float | str | Function, ...]
+    takes: str = ""
+    gives: str = ""
+
+
+Step = float | str | Function | Macro
+
+
 @dataclass(frozen=True)
 class Formula:
     """Numbers and names to push, and functions to apply, in postfix order."""
 
-    steps: tuple[float | str | Function, ...]
+    steps: tuple[Step, ...]
+
+    @cached_property
+    def expanded(self) -> list[float | str | Function]:
+        return [part for step in self.steps for part in (step.steps if isinstance(step, Macro) else [step])]
 
     @property
     def names(self) -> set[str]:
-        return {step for step in self.steps if isinstance(step, str)}
+        return {step for step in self.expanded if isinstance(step, str)}
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         stack: list[Any] = []
-        for step in self.steps:
+        for step in self.expanded:
             if isinstance(step, Function):
                 stack[-step.arguments :] = [step.apply(*stack[-step.arguments :])]
             else:
                 stack.append(values[step] if isinstance(step, str) else step)
         return stack[0]
-
-
-class Macro(NamedTuple):
-    """A function of one argument that also reads inputs: `steps` follow the argument's own."""
-
-    steps: tuple[float | str | Function, ...]
 
 
 def parse(text: str, names: Collection[str], key: str, macros: Mapping[str, Macro] | None = None) -> Formula:
@@ -110,7 +124,7 @@ class _Parser:
         self._tokens = list(_TOKEN.finditer(text))
         self._place = 0
         self._depth = 0
-        self._steps: list[float | str | Function] = []
+        self._steps: list[Step] = []
 
     def formula(self) -> Formula:
         self._sum()
@@ -197,7 +211,7 @@ class _Parser:
             self._refuse(f"gives {name} {count} argument{'s' * (count > 1)}", f"It takes {wanted}.")
         self._close()
         if name in self._macros:
-            self._steps += self._macros[name].steps
+            self._steps.append(self._macros[name])
         else:
             self._apply(FUNCTIONS[name])
 

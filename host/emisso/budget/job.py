@@ -17,6 +17,15 @@ class LineSpec(JobModel):
     x: list[Number]
     y: list[Number]
     x0: float = 0.0
+    x_unit: str = ""
+    y_unit: str = ""
+
+
+class PossibleSpec(JobModel):
+    """The values that the result can have at all, as 0 to 1 for an emissivity."""
+
+    lower: float | None = None
+    upper: float | None = None
 
 
 class BudgetJob(JobModel):
@@ -33,6 +42,8 @@ class BudgetJob(JobModel):
     coverage: Annotated[float, Field(gt=0, lt=1)] | None = None
     monte_carlo: MonteCarloSpec | bool = False
     limits: LimitsSpec | None = None
+    possible: PossibleSpec | None = None
+    convert_units: bool = False
 
     @field_validator("simultaneous", mode="before")
     @classmethod

@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 
 __all__ = ["budget_report"]
 
+_UNITS = {
+    True: "Units are converted: each input is shown in its own, and its sensitivity includes the conversion.",
+    False: "The numbers are used as typed, with no conversion of units.",
+}
+
 
 def budget_report(evaluated: ModelBudget) -> Report:
     """Terminal, JSON, CSV and PDF forms of a model's budget."""
@@ -30,6 +35,7 @@ def budget_report(evaluated: ModelBudget) -> Report:
         *(Notice(warning) for warning in evaluated.warnings),
         Heading("Budget"),
         *budget_blocks(result, "", job.name),
+        Text(f"{_UNITS[job.convert_units]} Inputs with no stated correlation count as independent.", "note"),
     ]
     if notes:
         blocks += [Heading("Notes on the inputs"), Facts(notes)]
@@ -39,7 +45,8 @@ def budget_report(evaluated: ModelBudget) -> Report:
         "name": job.name,
         "model": job.model,
         "steps": job.steps,
-        "unit": job.unit,
+        "unit": result.unit,
+        "convert_units": job.convert_units,
         "result": {**result.to_json(), "dof": result.dof},
         **budget_json(result),
         "lines": {name: _line_json(line) for name, line in evaluated.lines.items()},
