@@ -1,7 +1,7 @@
 """From the controller's record to a reading, or to the reason why it is none."""
 
 from dataclasses import replace
-from math import hypot
+from math import copysign, hypot
 from statistics import fmean
 
 from emisso.emissometer.calibration import WARM_BACKGROUND
@@ -25,6 +25,7 @@ _LONGEST_TRAVEL_S = 0.6
 _MOST_FIT_U = 0.005
 # How near to the last open level a signal must end to be the open room, as a share of the mirror's signal.
 _SAME_LEVEL = 0.0075
+_LINE_NOISE = 8
 _UNSEEN = (
     "no surface arrived: it came too early, too late or not at all; or it looks just like what is behind it, "
     "so stand out of the detector's view"
@@ -101,14 +102,23 @@ def _taken_away(reading: Reading, mirror: Reading | None, previous: Reading | No
     return None
 
 
+def _warms_as_a_surface(fit: WaveformFit, mirror: Reading) -> bool:
+    """A surface warms fastest at first. A signal that gathers pace has two edges, such as a person's too."""
+    ahead_uv = (fit.initial_uv - fit.line_uv) * copysign(1, mirror.value - (mirror.open_uv or 0.0))
+    # The line is drawn back from afar, which magnifies the noise.
+    return ahead_uv <= _MOST_FIT_U * step_uv(mirror) + _LINE_NOISE * fit.noise_uv
+
+
 def _fit_problem(fit: WaveformFit, mirror: Reading | None) -> str | None:
     step = abs(fit.settled_uv - fit.open_uv)
     if fit.exposure_s < _LEAST_EXPOSURE_S:
         return "the surface arrived too late"
     if fit.travel_s > _LONGEST_TRAVEL_S:
         return f"the surface took over {_LONGEST_TRAVEL_S:g} s to come into place: present it more briskly"
-    if fit.misfit_uv > max(4 * fit.noise_uv, 0.02 * step):
+    if fit.misfit_uv > max(4 * fit.noise_uv, 0.02 * abs(fit.initial_uv - fit.open_uv)):
         return "the signal was unsteady: present the surface in one movement, and hold it still"
+    if mirror and not _warms_as_a_surface(fit, mirror):
+        return "the signal changed as no warming does: keep still behind the surface while presenting it"
     if mirror and fit.initial_u_uv > _MOST_FIT_U * max(step_uv(mirror), step):
         return "the signal was too noisy to fit"
     return None

@@ -59,6 +59,7 @@ class WaveformFit:
     has_edge: bool
     travel_s: float = 0.0
     start_u_uv: float = 0.0
+    line_uv: float = 0.0  # where a straight line through the settled signal meets the edge
 
 
 class _Rise(NamedTuple):
@@ -87,7 +88,8 @@ def fit_waveform(waveform: Waveform, lag_s: float | None = None) -> WaveformFit:
     lag, travel = solution.rise
     begun_s, arrived_s = solution.edge_s - travel / 2, solution.edge_s + travel / 2
     settled_from = min(arrived_s + _SETTLED_LAGS * lag, times[-1] - _MIN_SETTLED_S)
-    settled = float(signal[times >= settled_from].mean())
+    late = times >= settled_from
+    settled = float(signal[late].mean())
     # Against a warm background, a dark film starts below the open level and warms through it.
     step = max(
         abs(settled - solution.open_uv),
@@ -106,6 +108,7 @@ def fit_waveform(waveform: Waveform, lag_s: float | None = None) -> WaveformFit:
         has_edge=step > 4 * noise and begun_s > float(times[1]),
         travel_s=travel,
         start_u_uv=abs(solution.slope_uv_s) * travel / 12**0.5,
+        line_uv=float(np.polyfit(times[late] - solution.edge_s - lag, signal[late], 1)[1]),
     )
 
 
@@ -143,7 +146,9 @@ def _fit_travel(times: Array, signal: Array, sudden: _Solution, *, lag_is_known:
     from scipy.optimize import least_squares
 
     def residuals(x: Array) -> Array:
-        found: Array = _least_squares(times, signal, x[:1], _Rise(*x[1:]), 2 if lag_is_known else 1)[2][0]
+        found: Array = _least_squares(
+            times, signal, x[:1], _Rise(*x[1:]), _MAX_DEGREE if lag_is_known else 1
+        )[2][0]
         return found
 
     lag_s = sudden.rise.lag_s
@@ -156,7 +161,7 @@ def _fit_travel(times: Array, signal: Array, sudden: _Solution, *, lag_is_known:
 
 def _solve(times: Array, signal: Array, rise: _Rise, degree: int) -> _Solution:
     """Average over edge times by their likelihood, so that a faint edge widens the uncertainty."""
-    terms = degree + bool(rise.travel_s)
+    terms = degree + 2 * bool(rise.travel_s)  # the search for a travel frees the lag too
     freedom = len(times) - terms - 3
     # Leave enough samples after the edge to fix the polynomial.
     earliest, latest = times[0], times[-_MAX_DEGREE - 3]

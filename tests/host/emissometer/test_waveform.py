@@ -77,6 +77,16 @@ def test_a_dark_surface_may_hide_a_person_but_may_not_leave_early():
     assert "taken away" in reduced(lambda t: 400.0 if t < 0.4 else 60.0).rejected
 
 
+@pytest.mark.parametrize(
+    ("person_uv", "person_s", "film_s", "creep"),
+    [(170, 0.13, 0.69, 80), (87, 0.32, 0.61, 80), (156, 0.4, 0.79, 0)],
+)
+def test_a_person_s_edge_is_not_taken_for_the_surface_s(person_uv, person_s, film_s, creep):
+    assert reduced(
+        lambda t: 140 + creep * (t - film_s) if t > film_s else person_uv * (t > person_s)
+    ).rejected
+
+
 def test_a_clean_record_is_accepted():
     reading = reduced(lambda t: 60.0 * (t > 0.4))
     assert reading.rejected is None

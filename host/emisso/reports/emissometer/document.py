@@ -12,7 +12,7 @@ from emisso.emissometer.results import ReadingResult
 from emisso.radiometry import CONVERSIONS, Conversion, conversion_uncertainty
 from emisso.reports.budget import budget_blocks
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Table, Text
-from emisso.reports.emissometer.plots import hemisphere_figures, waveform_figures
+from emisso.reports.emissometer.plots import drift_figures, hemisphere_figures, waveform_figures
 from emisso.uncertainty import rounded, significant
 
 _MOST_VALUES = 30
@@ -42,7 +42,12 @@ TERMS = {
 def result_document(result: EmissivityResult) -> Document:
     """The terminal ends with the results, where the eye is; the PDF begins with them."""
     blocks: list[Block] = [Facts(list(_facts(result))), *_summary(result, "pdf")]
-    blocks += [*_assumptions(result, "pdf"), *hemisphere_figures(result), *waveform_figures(result)]
+    blocks += [
+        *_assumptions(result, "pdf"),
+        *hemisphere_figures(result),
+        *drift_figures(result),
+        *waveform_figures(result),
+    ]
     for number, sample in enumerate(result.samples):
         blocks += _sample_blocks(sample, result, first=number == 0)
     blocks += [Heading("Readings", new_page=True, only="pdf"), _readings_table(result)]

@@ -92,3 +92,26 @@ def waveform_figures(result: EmissivityResult) -> list[Figure]:
 
     caption = "Each sample's first waveform. Dashed: its level at the moment of presenting, before it warmed."
     return [Figure("waveforms", caption, draw, height_in=2.6)]
+
+
+def drift_figures(result: EmissivityResult) -> list[Figure]:
+    """How each standard's signal moved between the calibrations, if any closes a group of samples."""
+    if not any(one.closing for one in result.readings):
+        return []
+    standards = {
+        "low standard": [one.low for one in result.calibrations],
+        "high standard": [one.high for one in result.calibrations],
+    }
+
+    def draw(canvas: Canvas) -> None:
+        axes = canvas.subplots()
+        for (label, readings), colour in zip(standards.items(), (BLUE, ORANGE), strict=True):
+            minutes = [(one.time_s or 0.0) / 60 for one in readings]
+            axes.plot(
+                minutes, [one.value - readings[0].value for one in readings], "o-", color=colour, label=label
+            )
+        axes.set(xlabel="Time (min)", ylabel="Change of signal (µV)")
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+    caption = "The standards' signals since the first calibration. A drifting zero moves both alike."
+    return [Figure("drift", caption, draw, height_in=2.2)]
