@@ -145,10 +145,11 @@ def _fit_travel(times: Array, signal: Array, sudden: _Solution, *, lag_is_known:
     """Search edge, travel and lag together, starting from the fit of a sudden arrival."""
     from scipy.optimize import least_squares
 
+    # A cubic would trade off against the lag, and bias a foil. A standard does not warm at all.
+    degree = 2 if lag_is_known else 1
+
     def residuals(x: Array) -> Array:
-        found: Array = _least_squares(
-            times, signal, x[:1], _Rise(*x[1:]), _MAX_DEGREE if lag_is_known else 1
-        )[2][0]
+        found: Array = _least_squares(times, signal, x[:1], _Rise(*x[1:]), degree)[2][0]
         return found
 
     lag_s = sudden.rise.lag_s
