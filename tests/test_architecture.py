@@ -1,6 +1,7 @@
 """Which part may import which: the table in docs/architecture.md."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -29,6 +30,10 @@ def imports_by_module():
 
 
 IMPORTS = imports_by_module()
+HOST = {
+    ".".join(path.relative_to(ROOT / "host").with_suffix("").parts): path.read_text("utf-8")
+    for path in (ROOT / "host").rglob("*.py")
+}
 
 
 def within(name, packages):
@@ -46,13 +51,14 @@ def crossings(importers, imported, but=(), except_in=()):
     )
 
 
-def test_the_host_imports_no_firmware_and_only_its_command_line_starts_the_rig():
+def test_the_host_imports_no_firmware_and_only_the_bench_and_the_rig_command_start_the_rig():
     assert crossings(["emisso"], ["emisso_fw"]) == []
+    starters = ["emisso.cli.rig", "emisso.live.connect", "emisso.live.stand_in"]
     assert (
         crossings(
             ["emisso"],
             ["emisso_hil"],
-            except_in=["emisso.cli", "emisso.live.connect", "emisso.live.stand_in"],
+            except_in=starters,
         )
         == []
     )
@@ -86,11 +92,49 @@ def test_the_mathematics_has_no_files_ports_or_printing(package):
 
 
 def test_data_flows_from_files_through_methods_to_reports():
-    showing = ["emisso.reports", "emisso.cli", "rich", "typer", "matplotlib"]
-    sources = ["emisso.files", "emisso.instrument", "emisso.labbook"]
+    showing = ["emisso.reports", "emisso.runs", "emisso.cli", "rich", "typer", "matplotlib"]
+    sources = ["emisso.files", "emisso.instrument", "emisso.labbook", "emisso.live"]
     assert crossings(sources, showing + METHODS) == []
     assert crossings(METHODS, showing) == []
-    assert crossings(["emisso.reports"], ["emisso.cli"]) == []
+    assert crossings(["emisso"], ["emisso.cli", "typer"], except_in=["emisso.cli", "emisso.__main__"]) == []
+    assert crossings(["emisso.files", "emisso.instrument", "emisso.labbook"], ["emisso.live"]) == []
+
+
+def modules_with(pattern):
+    return {module for module, source in HOST.items() if re.search(pattern, source)}
+
+
+def test_every_protocol_string_is_in_the_instrument_package():
+    scpi = r'"(\*[A-Z]{3}\b|[A-Z]{3,}(\d|\{[\w.]+\})?(:[A-Z]{3}|\?))'
+    speakers = modules_with(scpi) | modules_with(r"\.(query|source|configure)\(")
+    assert {"emisso.instrument.loop", "emisso.instrument.drivers.fluke4180"} <= speakers
+    assert {module for module in speakers if not within(module, ["emisso.instrument"])} == set()
+
+
+def test_a_procedure_has_only_its_console_bench_and_journal():
+    ports = [
+        f"emisso.instrument.{name}" for name in ("Controller", "Loop", "lines", "frames", "loop", "owner")
+    ]
+    assert crossings(METHODS, [*ports, "serial", "sqlite3", "sys", "time", "threading"]) == []
+    assert [
+        module for module in modules_with(r"(?m)^\s*(\w+ = )?(print|input)\(") if within(module, METHODS)
+    ] == []
+
+
+def test_there_is_one_keyboard_and_one_way_to_file_a_report():
+    assert modules_with(r"sys\.stdin") == {"emisso.cli.console", "emisso.cli.rig"}
+    assert modules_with(r"book\.finish\(") == {"emisso.reports.records"}
+
+
+def test_the_command_line_holds_no_step_of_a_procedure():
+    steps = ["emisso.emissometer.session", "emisso.characterize.live", "emisso.blackbody.live"]
+    layer = ["emisso.live.procedure", "emisso.live.journal", "emisso.instrument.thermopile"]
+    assert crossings(["emisso.cli"], steps + layer) == []
+
+
+def test_only_the_packages_that_export_them_use_the_adapters():
+    exporters = [f"{package}.__init__" for package in METHODS]
+    assert crossings(["emisso"], ["emisso.compat"], except_in=["emisso.compat", *exporters]) == []
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["status", "--port", "no-such-port"]])

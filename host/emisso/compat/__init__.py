@@ -1,6 +1,7 @@
 """Released names that are now thin adapters on `emisso.live`. New code has no need of anything here."""
 
 import contextlib
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any
@@ -20,14 +21,14 @@ def released_names(package: str, names: list[str]) -> Callable[[str], Any]:
     return find
 
 
-class Blocking(Console):
-    """For an operator whose methods return only once they have the answer."""
+class Blocking(Console, ABC):
+    """For an operator whose methods return only once they have the answer. Give it its `bench`."""
 
     bench: Bench
     _answer: Answer | None = None
 
-    def answer(self, prompt: Prompt) -> float | None:
-        raise NotImplementedError
+    @abstractmethod
+    def answer(self, prompt: Prompt) -> float | None: ...
 
     def ask(self, prompt: Prompt | None) -> None:
         if prompt is not None:

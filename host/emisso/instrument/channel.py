@@ -12,6 +12,7 @@ import os
 import secrets
 import sys
 import threading
+import time
 from collections.abc import Callable
 from multiprocessing.connection import Client, Listener
 from pathlib import Path
@@ -82,9 +83,11 @@ class Server:
         self._lock.close()
 
     def _accept(self) -> None:
-        with contextlib.suppress(OSError):
-            while not self._closed:
+        while not self._closed:
+            try:
                 threading.Thread(target=self._attend, args=[self._listener.accept()], daemon=True).start()
+            except OSError:  # a guest that gave up half-way must not end the service
+                time.sleep(_POLL_S)
 
     def _attend(self, line: Any) -> None:
         with line, contextlib.suppress(OSError, EOFError, ValueError, TypeError, OwnerGone):
@@ -103,6 +106,10 @@ class Server:
             return self._answer(guest, message), None
         except EmissoError as error:
             return None, [[kind.__name__ for kind in type(error).__mro__], str(error), vars(error)]
+        except OwnerGone:
+            raise
+        except Exception as error:  # a dropped line would only bring the same message again
+            return None, [["InstrumentError"], f"The emisso process that has the port failed: {error!r}.", {}]
 
 
 class Guest:

@@ -55,6 +55,8 @@ class Verifying(Procedure[Journal, Verification]):
         try:
             super().__init__(bench, book, bench.open_source("blackbody", job.live.protocol, job.live.baud))
         except InstrumentError as error:
+            if job.live.protocol != "auto":
+                raise
             raise InstrumentError(
                 f'{error}\nFor another maker\'s radiator, set protocol = "fluke-4180" and baud under [live].'
             ) from None
