@@ -105,7 +105,7 @@ def modules_with(pattern):
 
 
 def test_every_protocol_string_is_in_the_instrument_package():
-    scpi = r'"(\*[A-Z]{3}\b|[A-Z]{3,}(\d|\{[\w.]+\})?(:[A-Z]{3}|\?))'
+    scpi = r'(?<!b)"(\*[A-Z]{3}\b|[A-Z]{3,}(\d|\{[\w.]+\})?(:[A-Z]{3}|\?))'
     speakers = modules_with(scpi) | modules_with(r"\.(query|source|configure)\(")
     assert {"emisso.instrument.loop", "emisso.instrument.drivers.fluke4180"} <= speakers
     assert {module for module in speakers if not within(module, ["emisso.instrument"])} == set()

@@ -16,6 +16,7 @@ from pydantic import (
 
 from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
 from emisso.files.tables import TableOptions
+from emisso.instrument.drivers.scpi import USUAL_QUERY
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 Command = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,80}$")]
@@ -145,7 +146,7 @@ class Reference(JobModel):
     temperature_c: Celsius | None = None
     port: Words | None = None
     baud: Annotated[int, Field(gt=0)] = 9600
-    query: Command = "MEAS?"
+    query: Command = USUAL_QUERY
     band_commands: dict[str, Command] = Field(default_factory=dict)
     corrections: Corrections = ()
     band_corrections: dict[Words, Corrections] = Field(default_factory=dict)
