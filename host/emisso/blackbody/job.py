@@ -15,19 +15,20 @@ from pydantic import (
 )
 
 from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
+from emisso.files.quantities import Number
 from emisso.files.tables import TableOptions
 from emisso.instrument.drivers.scpi import USUAL_QUERY
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 Command = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,80}$")]
 Minutes = Annotated[float, Field(gt=0, le=24 * 60)]
-Kelvins = Annotated[float, Field(ge=0, le=1000)]
+Kelvins = Annotated[Number, Field(ge=0, le=1000)]
 Percent = Annotated[float, Field(ge=0, le=100)]
 Angle = Annotated[float, Field(gt=-90, lt=90)]
 Emissivity = Annotated[float, Field(ge=0.1, le=1)]
 Resolution = Annotated[float, Field(ge=0, le=10)]
 Wavelength = Annotated[float, Field(ge=0.1, le=1000)]
-CorrectionPoints = tuple[tuple[Celsius, Annotated[float, Field(ge=-100, le=100)]], ...]
+CorrectionPoints = tuple[tuple[Celsius, Annotated[Number, Field(ge=-100, le=100)]], ...]
 
 STANDARD_KINDS = ("blackbody", "fixed-point", "pyrometer")
 COMPARATOR_KINDS = ("comparator", "spectrocomparator")

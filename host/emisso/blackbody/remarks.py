@@ -4,6 +4,7 @@ import datetime
 import math
 import statistics
 from collections.abc import Iterator
+from pathlib import PurePath
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def job_remarks(job: VerifyJob) -> Iterator[str]:
 
 def mode_remarks(job: VerifyJob, mode: Mode, found: ModeResult, source: str) -> Iterator[str]:
     """`source` names the pairs."""
-    at = f"At {mode.setpoint_c:g} °C"
+    at, source = f"At {mode.setpoint_c:g} °C", _name(source)
     yield from _monte_carlo(found)
     for remarks in (
         _approach(job, found),
@@ -57,6 +58,11 @@ def mode_remarks(job: VerifyJob, mode: Mode, found: ModeResult, source: str) -> 
     ):
         yield from (f"{at} {remark}" for remark in remarks)
     yield from _instruments(job, mode)
+
+
+def _name(source: str) -> str:
+    """Remarks are printed on the documents, where the laboratory's folders have no place."""
+    return PurePath(source).name
 
 
 def _dew_point_c(air_c: float, humidity_percent: float) -> float:
@@ -133,7 +139,7 @@ def _agreement(found: ModeResult, source: str) -> Iterator[str]:
         thermometer_c = found.setpoint_c if found.at_fixed_point else comparison.radiator_c
     if not found.at_fixed_point and abs(thermometer_c - comparison.radiator_c) > slack_k:
         yield (
-            f"the thermometer reads {thermometer_c:.2f} °C in {log.source}, but "
+            f"the thermometer reads {thermometer_c:.2f} °C in {_name(log.source)}, but "
             f"{comparison.radiator_c:.2f} °C in {source}. Check that both were taken at one setting."
         )
     if log.reference_c is None:
@@ -147,7 +153,7 @@ def _agreement(found: ModeResult, source: str) -> Iterator[str]:
     logged_k = found.stability.mean_c - thermometer_c
     if not min(paired_k) - slack_k <= logged_k <= max(paired_k) + slack_k:
         yield (
-            f"the reference in {log.source} implies a correction of {logged_k:+.2f} K, but {source} gives "
+            f"the reference in {_name(log.source)} implies a correction of {logged_k:+.2f} K, but {source} gives "
             f"{found.correction_k:+.2f} K, which is used. Find which is wrong before you issue this."
         )
 

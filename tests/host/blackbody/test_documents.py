@@ -68,6 +68,7 @@ def test_the_certificate_has_the_ten_items(issued):
         "dial 7.35 199.54 0.58",
         "may serve as a reference",
         "18 months",
+        "U has no term for size of source",
     ):
         assert item in said
 
@@ -78,6 +79,8 @@ def test_the_certificate_says_who_when_and_against_what(issued):
         "Example laboratory",
         "2026-03-14",
         "Draft recommendation OIML",
+        "OIML R 147:2016 has succeeded",
+        "automatic temperature control not checked",
         "Approved by",
         "Page 1 of",
     ):

@@ -91,6 +91,32 @@ def test_a_pyrometer_on_a_second_port_gives_log_and_pairs_and_files_that_repeat_
     assert figures[0] == figures[1]
 
 
+def test_a_live_run_gets_the_corrections_once_and_its_files_repeat_them(one_mode, bench):
+    del one_mode.radiator["resolution_k"]
+    one_mode.keys["references"] = [STANDARD | {"corrections": [[200, -0.1], [300, -0.1]]}]
+    one_mode.mode(232)["u_k"] = {"size_of_source": 0.2}
+    person = Person(bench)
+    person.read_standard = lambda text, near_c: 232.0  # a display of whole degrees
+    result = run(one_mode, bench, person)
+    mode = result.modes[0]
+    assert mode.temperature_c == approx(231.9)
+    assert mode.U_k == approx(2 * (0.25 / 3 + 0.2**2 + 1 / 12) ** 0.5, abs=1e-4)
+    assert "steps of 1 K" in result.warnings[0]
+
+    for key in ("log", "comparison"):
+        name = one_mode.mode(232)[key] = f"verify-{key}-232.csv"
+        (one_mode.folder / name).write_bytes(verification_report(result).files[name]())
+    again = one_mode.run().modes[0]
+    assert (again.correction_k, again.U_k) == approx((mode.correction_k, mode.U_k))
+
+
+def test_a_plate_with_no_band_is_refused_before_it_is_heated(one_mode, bench):
+    one_mode.radiator["emissivity_setting"] = 0.95
+    with pytest.raises(InputError, match="needs their wavelengths"):
+        run(one_mode, bench)
+    assert bench.starts == []
+
+
 def test_against_a_fixed_point_the_radiator_is_adjusted(one_mode, bench):
     one_mode.keys["references"] = [STANDARD | {"kind": "fixed-point", "temperature_c": 231.928}]
     result = run(one_mode, bench)

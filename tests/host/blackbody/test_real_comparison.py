@@ -249,7 +249,7 @@ def test_the_files_of_a_close_neighbour_are_refused(tmp_path, keys):
 def test_a_log_that_contradicts_the_pairs_is_named(job, off_k, named):
     """The slack is U and the documented drift and instability: 0.578 + 0.1 + 0.15 K."""
     log(job, 300, lambda minutes: [300, 300.2 + off_k], "t_s,temperature_c,reference_c")
-    assert said(job, "log-300.csv implies") is named
+    assert said(job, "reference in log-300.csv implies") is named
     log(job, 300, lambda minutes: [300.2 + off_k], "t_s,reference_c")
     assert said(job, "log-300.csv implies") is named
     log(job, 300, lambda minutes: [300 + off_k])

@@ -21,9 +21,10 @@ def cover(result: Verification) -> Iterator[Block]:
         yield from _reasons(result)
     if result.job.certificate.remarks:
         yield Text(result.job.certificate.remarks)
+    yield Text(wording.SUCCESSOR, "note")
     yield Text(
         "The results relate only to this radiator, at the time and under the conditions of measurement. "
-        f"{wording.DECISION_RULE} {wording.SUCCESSOR} "
+        f"{wording.DECISION_RULE} "
         "This document is valid only when signed, and may be reproduced only in full.",
         "note",
     )

@@ -74,10 +74,10 @@ def uncertainty_statement(job: VerifyJob) -> str:
 def scope_statement(result: Verification) -> str:
     """What U leaves out, and what the temperatures mean."""
     own = dict.fromkeys(name.replace("_", " ") for mode in result.job.modes for name in mode.u_k)
-    terms = f"The laboratory's own terms in U are: {', '.join(own)}. Beyond them, " if own else ""
+    terms = f"U includes the laboratory's own terms ({', '.join(own)}). The procedure itself" if own else "U"
     return (
         "The temperatures are radiance temperatures in the bands compared, as means over the comparison. "
-        f"{terms}U has no term for size of source, distance, absorption in the air, drift of the standard "
+        f"{terms} has no term for size of source, distance, absorption in the air, drift of the standard "
         "since its calibration, or the radiator's drift and instability in use."
     )
 
