@@ -67,6 +67,13 @@ def jcamp(table, points, form="XYDATA=(X++(Y..Y))", y_units="TRANSMITTANCE", fac
     return f"{head}##{form}\n{table}\n##END=\n"
 
 
+def jasco(x, y, y_units="REFLECTANCE", kind="INFRARED SPECTRUM"):
+    head = f"TITLE,film\nDATA TYPE,{kind}\nORIGIN,JASCO\nDATE,26/01/31\nTIME,13:50:40\nXUNITS,1/CM\n"
+    head += f"YUNITS,{y_units}\nFIRSTX,{x[0]}\nNPOINTS,  {len(x)}\nXYDATA\n"
+    rows = "".join(f"{one:.4f},{value}\n" for one, value in zip(x, y, strict=True))
+    return f"{head}{rows}\n##### Extended Information\n[Comments]\nSample name\nAccumulation,16\n"
+
+
 def omnic(y, x_code=1, y_code=16):
     """From 4000 down to 1000 cm⁻¹, with one value of padding."""
     head = b"Spectral Data File".ljust(30, b"\0") + b"film".ljust(264, b"\0") + struct.pack("<H8x", 2)

@@ -27,7 +27,7 @@ def looks_like_matrix(table: Table) -> bool:
         return False
     if is_time(table.cells[0, 0]) or is_time(table.cells[0, 1]) or table.find(TIME_NAMES):
         return False
-    return all(is_value(cell) for cell in table.cells[0, 1:_LEAST_SIDE].tolist() if cell)
+    return all(is_value(cell) for cell in table.cells[0, 1:_LEAST_SIDE].tolist())
 
 
 def matrix_thermogram(table: Table) -> Thermogram:

@@ -1,131 +1,421 @@
-"""Plain columns: x, then one or more spectra. Bruker's .dpt and Omnic's CSV are of this kind."""
+"""Spectra as columns of numbers: alone, side by side or under each other, and each on its own axis."""
 
 import re
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
+from emisso.errors import InputError
+from emisso.files.spectra import axes, exports
+from emisso.files.spectra.sections import HEAD_ROWS, Section, find_sections, text_of, upright
 from emisso.files.spectra.spectrum import (
+    WAVE_WORDS,
     X_UNITS,
     Array,
     Damaged,
     Spectrum,
     check_size,
+    is_axis_label,
     labelled,
     quantity_named,
     x_unit_named,
 )
-from emisso.files.tables import Column, Table, TableOptions, read_table
-from emisso.files.tables.cells import is_value
-from emisso.files.tables.units import PERCENT
+from emisso.files.tables import TableOptions
+from emisso.files.tables.blocks import gather
+from emisso.files.tables.cells import NUMBER, CellError, Cells, Record, is_time, is_value
+from emisso.files.tables.numbers import Notation, parse_numbers, shown_mark
+from emisso.files.tables.reader import KEPT_BY, open_records
+from emisso.files.tables.sheet import Source, list_rows
+from emisso.files.tables.units import PERCENT, parse_unit
+from emisso.files.tables.wild import NO_READING_CODES, error_values
 
-_OMNIC_NUMBER = re.compile(r"-?\d[.,]\d{6}e[+-]\d{3}")
-_WAVELENGTH = re.compile(r"(?i)wave\s?length|wellenl|longueur|^(λ|lambda|wl)\b")
-_SPECTRAL_WORDS = re.compile(r"(?i)wave|wellen|longueur|λ|lambda|cm|micro|nano|(?<![a-z])[uµμn]m(?![a-z])")
-_TWO_NUMBERS = re.compile(
-    r'(?m)^[ \t"]*[\d.,]{1,30}(e[-+]?\d+)?"?[ \t;,]{1,30}"?[-\d.,]{1,30}(e[-+]?\d+)?[ \t",;]*$', re.I
-)
+_COUNTER = re.compile(r"(?i)(index|no|nr|n|#|point|pixel|row|unnamed: 0|)\.?")
+_SAMPLE = re.compile(r"(?i)sample|specimen|spectrum|material|name|probe|^id$")
+_NO_SPECTRAL_AXIS = re.compile(r"(?i)position|distance|depth|thick|band|gap|size")
+_LEAST_UNNAMED_ROWS = 20  # for a table without a header to pass as a spectrum by its shape
+_LEAST_UNNAMED_X = 150  # in cm⁻¹ or nm, and only of a table with several spectra
+# Units of x that are converted, by the words of a heading; and those that give no wavelength here.
+_OTHER_X_UNITS = {
+    r"å|angstr|[(\[]a[)\]]": ("nm", 0.1),
+    r"[(\[/_ ]mm[)\]]?$": ("um", 1e3),
+    r"length.*[(\[/_ ]cm[)\]]?$": ("um", 1e4),
+    r"[(\[/_ ](1/m|m\^?[-−⁻][1¹])[)\]]?$": ("cm-1", 0.01),
+    r"[(\[/_ ]m[)\]]?$": ("um", 1e6),
+}
+_FOREIGN_X = re.compile(r"(?i)raman|shift|(?<![a-z])(m?ev|[kmgt]?hz|pixels?)(?![a-z])")
+_IN_ROWS = 'Its spectra lie in rows, so a "row" in a message is a column of the file.'
 
 
-def might_be(head: str) -> bool:
-    """A quick look at the start of a text, to spare a long log from being read twice."""
-    return bool(_SPECTRAL_WORDS.search(head) or _TWO_NUMBERS.search(head))
+@dataclass(frozen=True, eq=False)
+class _Column:
+    index: int
+    name: str
+    unit: str
+    upper: str
+    values: Array
+
+    @property
+    def label(self) -> str:
+        return self.name if self.unit in self.name else f"{self.name} ({self.unit})".strip()
+
+    def __str__(self) -> str:
+        return f'column "{self.name}"' if self.name else f"column {self.index + 1}"
 
 
-def parse(
-    path: Path, text: str, options: TableOptions | None, x_unit: str | None
-) -> tuple[str, list[Spectrum]]:
-    """The format's name, and a spectrum for each column of numbers."""
-    table = read_table(path, options)
-    if len(table.columns) < 2:
-        raise Damaged("has one column, and a spectrum needs two: x and its values")
-    check_size(table.cells.size / 2, len(table.columns))
-    _check_whole(table, text)
-    axis = next((column for column in table.columns if _is_axis(column)), table.columns[0])
-    x = table.numbers(axis)
-    form, usual_unit = _maker(path, table)
-    unit, warnings = _unit(x, _label(axis), table.titles, usual_unit, x_unit)
-    spectra = []
-    for column in table.columns:
-        if column is axis or _is_axis(column) or not any(map(is_value, table.cells[:20, column.index])):
-            continue
-        label = _label(column) or _titled_quantity(table.titles)
-        spectrum = labelled(x, table.readings(column), unit, label, column.name, " ".join(table.titles[:1]))
-        # A spreadsheet shows the % in the cells, not in the heading.
-        spectra.append(replace(spectrum, percent=True) if table.unit_of(column) is PERCENT else spectrum)
-    warnings += [warning.removeprefix(path.name).strip(":,. ") for warning in table.warnings]
-    return form, [
-        replace(each, from_instrument=bool(usual_unit), warnings=tuple(warnings)) for each in spectra
+def parse(path: Path, options: TableOptions, x_unit: str | None) -> tuple[str, list[Spectrum]]:
+    """The format's name, and a spectrum for each column of values."""
+    source, records = open_records(path, options)
+    separator, marked = source.separator, dict[str, list[int]]()
+    records, in_rows = upright(_unmarked(records, source, options, marked))
+    sections, footer = find_sections(records, path, options.header_row, spaced=separator == " ")
+    if not sections:
+        raise InputError(
+            f"{path} has no rows with two numbers, x and its value, as a spectrum needs. "
+            "Check that it is the right file, or export it as JCAMP-DX or CSV."
+        )
+    export = exports.recognise(path, sections[0])
+    spectra = list[Spectrum]()
+    warnings = [f"left out {list_rows(rows)}, {reason}" for reason, rows in marked.items()]
+    for section in sections:
+        reading = _Reading(path, section, export, separator, options, x_unit, warnings)
+        if len(reading.rows) < 2 and len(sections) > 1:
+            warnings.append(f"left out {list_rows(reading.rows.tolist())}, which stands alone")
+        else:
+            spectra += reading.spectra()
+    if footer and not exports.is_own_footer(footer, export):
+        warnings.append(
+            f"left out {list_rows([row for row, _ in footer])}, a summary or a note below the data"
+        )
+    return export.name, [
+        replace(each, warnings=tuple(dict.fromkeys([*each.warnings, *warnings])), notes=(_IN_ROWS,) * in_rows)
+        for each in _distinct(spectra)
     ]
 
 
-def looks_spectral(path: Path, options: TableOptions | None) -> bool:
-    """Whether a table is a spectrum by its heading or, without one, by its shape."""
-    table = read_table(path, options)
-    first = table.columns[0]
-    if table.header_row is not None:
-        return _is_axis(first) and not re.search(r"(?i)position|distance|depth|thick", first.name)
-    if len(table.columns) != 2 or len(table) < 20:
+def _unmarked(
+    records: Iterator[Record], source: Source, options: TableOptions, marked: dict[str, list[int]]
+) -> Iterator[Record]:
+    """Without a workbook's hidden, struck-through and summing rows, which go into `marked`."""
+    for number, cells in records:
+        reason = source.marked.get(number)
+        if reason and KEPT_BY.get(reason) not in options.keep:
+            marked.setdefault(reason, []).append(number)
+        else:
+            yield number, cells
+
+
+def looks_spectral(
+    path: Path, records: Iterator[Record], separator: str | None, options: TableOptions
+) -> bool:
+    """Whether a table is a spectrum by its heading or, without one, by the shape of its first rows."""
+    records, in_rows = upright(islice(records, HEAD_ROWS))
+    sections = find_sections(records, path, options.header_row, spaced=separator == " ")[0]
+    section = max(sections, key=lambda each: len(each.parts[0].rows), default=None)
+    if in_rows or section is None:
+        return in_rows
+    export = exports.recognise(path, section)
+    if export is not exports.PLAIN or "XUNIT" in section.labels:
+        return True
+    reading = _Reading(path, section, export, separator, options, None, [])
+    leading = [cell for cell in reading.cells[0].tolist()[:2] if not NUMBER.fullmatch(cell)]
+    if any(map(is_time, leading)):
         return False
-    x = table.numbers(first)
-    steps = np.diff(x)
-    is_ordered = (steps >= 0).all() or (steps <= 0).all()
-    counts_rows = x.min() in (0, 1) and (x == x.round()).all()
-    return bool(_maker(path, table)[1] or (is_ordered and not counts_rows and 0 < x.min() < 1e5))
+    columns = reading.columns()
+    if len(columns) < 2 or any(column.name for column in columns):
+        return (
+            len(columns) > 1
+            and is_axis_label(columns[0].label)
+            and not _NO_SPECTRAL_AXIS.search(columns[0].name)
+        )
+    x = columns[0].values[:_LEAST_UNNAMED_ROWS]
+    counts_rows = (x == x.round()).all() and np.nanmin(columns[0].values) <= 1
+    if len(x) < _LEAST_UNNAMED_ROWS or counts_rows or not axes.is_ordered(x) or not 0 < x.min() < 1e5:
+        return False
+    if len(columns) == 2 or reading.is_further_axis(columns, 2):
+        return True
+    # A log's times and a matrix's row numbers start low, and a matrix's first column is like its second.
+    apart = np.nanmedian(np.abs(np.diff([column.values for column in columns[:3]], axis=0)), axis=1)
+    return bool(x.min() > _LEAST_UNNAMED_X and apart[0] > 5 * apart[1])
 
 
-def _label(column: Column) -> str:
-    return column.name if column.unit_text in column.name else f"{column.name} ({column.unit_text})"
+@dataclass
+class _Reading:
+    """One section, on its way to spectra. What it leaves out goes into `warnings`."""
+
+    path: Path
+    section: Section
+    export: exports.Export
+    separator: str | None
+    options: TableOptions
+    x_unit: str | None
+    warnings: list[str]
+
+    def __post_init__(self) -> None:
+        self.rows, self.cells = gather(self.section.parts, 2, self.path)
+        self.samples: _Column | None = None  # one that names each row's spectrum
+
+    def spectra(self) -> list[Spectrum]:
+        check_size(self.cells.size / 2, self.cells.shape[1])
+        exports.check_count(self.section, len(self.rows))
+        self._check_cells_in_place()
+        columns = self.columns()
+        if len(columns) < 2:
+            raise Damaged("has one column of numbers, and a spectrum needs two: x and its values")
+        found, titled = list[Spectrum](), set[int]()
+        for axis, owned in self._by_axis(columns):
+            for part, title in self._parts(axis, owned):
+                titled.add(int(self.rows[part[0]]))
+                found += self._spectra_of(axis, owned, part, title)
+                check_size(0, len(found))
+        if notes := [
+            row for at, above in self.section.breaks.items() if at not in titled for row, _ in above
+        ]:
+            self.warnings.append(f"left out {list_rows(notes)}, a comment or a repeated header")
+        return found
+
+    def columns(self) -> list[_Column]:
+        """The columns of numbers, less one that counts the rows."""
+        notation, found = self._notation(), list[_Column]()
+        stated = {name.casefold(): unit for name, unit in self.options.units.items()}
+        ignored = {key.casefold() if isinstance(key, str) else key for key in self.options.ignore}
+        for index in range(max(self.cells.shape[1], len(self.section.heading.names))):
+            name, unit, upper = self.section.heading.over(index)
+            column = _Column(index, name, unit, upper, np.empty(0))
+            cells = self.cells[:, index : index + 1].ravel()
+            if ignored & {name.casefold(), index + 1}:
+                continue
+            if not any(map(is_value, cells[cells != ""][:20].tolist())):
+                self._take_text(column, cells)
+                continue
+            try:
+                values, typed = parse_numbers(cells, notation)
+            except CellError as error:
+                where = f"{self.path}, row {self.rows[error.index]}, {column}"
+                raise InputError(f'{where}: "{cells[error.index][:60]}" {error.problem}.') from None
+            if (coded := np.isin(values, NO_READING_CODES)).any():
+                values[coded & error_values(values, thermometer=False)] = np.nan
+            unit = stated.get(name.casefold(), stated.get(str(index + 1), typed.symbol if typed else unit))
+            found.append(replace(column, unit=unit, values=values))
+        if len(found) > 2 and is_axis_label(found[1].label) and _COUNTER.fullmatch(found[0].name):
+            return found[1:] if (np.diff(found[0].values) == 1).mean() > 0.5 else found
+        return found
+
+    def _notation(self) -> Notation:
+        sample = self.cells[:: 1 + len(self.cells) // 200, :40].ravel().tolist()
+        has_commas = self.separator != "," and any("," in cell and NUMBER.fullmatch(cell) for cell in sample)
+        usual = has_commas and (self.separator == ";" or len(self.cells) > 10)
+        return Notation(self.options.decimal, shown_mark(sample) or ("," if usual else None))
+
+    def _take_text(self, column: _Column, cells: Cells) -> None:
+        """Text names the spectra if it is in every row, and x is in more than one under each name."""
+        names = Counter(cells.tolist())
+        if self.samples is None and names and "" not in names and min(names.values()) > 1:
+            if not any(parse_unit(name) for name in names if len(name) > 1 or name == "%"):
+                self.samples = column
+                return
+            raise InputError(f"{self.path}: {column} holds units. Put each in its column's heading instead.")
+        if column.name or names.keys() - {""}:
+            self.warnings.append(f"left out {column}, which holds no numbers")
+
+    def _check_cells_in_place(self) -> None:
+        """Numbers must not have been split at decimal commas, or have moved up into a blank."""
+        sample, named = self.cells[:200].ravel().tolist(), len(self.section.heading.names)
+        is_wider = self.cells.shape[1] > (named or (2 if self.export is not exports.PLAIN else 99))
+        is_split = (
+            self.separator == "," and self.cells.shape[1] > 2 and not any("." in cell for cell in sample)
+        )
+        beyond = self.cells[:, named] != "" if named and is_wider else np.zeros(1, bool)
+        is_shifted = beyond.mean() < 0.5 and any(
+            map(NUMBER.fullmatch, self.cells[beyond.nonzero()[0], named:].flat)
+        )
+        if is_shifted or (is_split and (is_wider or any(re.fullmatch(r"0\d+", cell) for cell in sample))):
+            raise InputError(
+                f"{self.path}, row {self.rows[beyond.argmax()]} has more cells than columns. If commas are "
+                "both its decimal marks and its separators, save it with semicolons; otherwise name every "
+                "column."
+            )
+        short = self.cells[:, -1] == ""
+        if (
+            self.separator == " "
+            and short.any()
+            and any(map(NUMBER.fullmatch, self.cells[:200, -1].tolist()))
+        ):
+            raise InputError(
+                f"{self.path}, row {self.rows[short.argmax()]} has fewer numbers than other rows, and spaces "
+                "do not show which are missing. Save it with tabs or commas between the columns."
+            )
+
+    def is_further_axis(self, columns: list[_Column], at: int) -> bool:
+        """By its heading or, where that says nothing, by running over the first axis's range as that does."""
+        first, column = columns[0], columns[at]
+        x = column.values[np.isfinite(column.values)]
+        if is_axis_label(column.label):
+            return bool(WAVE_WORDS.search(column.label) or column.label == first.label or _mostly_ordered(x))
+        if at < 2 or at == len(columns) - 1 or len(x) < axes.LEAST_RUN or not axes.is_ordered(x):
+            return False
+        is_alike = re.sub(r"[\d._ ]", "", column.name) == re.sub(r"[\d._ ]", "", first.name)
+        overlaps = min(x.max(), np.nanmax(first.values)) > max(x.min(), np.nanmin(first.values)) > 0
+        steps = np.abs(np.diff(x))
+        is_smooth = (np.abs(np.diff(steps)) <= 0.3 * steps[1:]).mean() > 0.9
+        headed = is_alike or not column.name or not columns[at + 1].name
+        return bool(headed and overlaps and is_smooth and len(columns) % at in (0, len(columns) % 2 * at))
+
+    def _by_axis(self, columns: list[_Column]) -> list[tuple[_Column, list[_Column]]]:
+        """Each axis with its columns of values: those that follow it, as a rule."""
+        named = [at for at, column in enumerate(columns) if is_axis_label(column.label)]
+        places = [named[0] if named and not _mostly_ordered(columns[0].values, named[0] > 1) else 0]
+        if named and quantity_named(columns[0].label) != "unknown":
+            places = [named[0]]
+        for at in range(places[0] + 1, len(columns)):
+            if (at > places[-1] + 1 or at in named) and self.is_further_axis(columns, at):
+                places.append(at)
+                if at not in named:
+                    self.warnings.append(f"{columns[at]} is taken as the x values of what follows it")
+        values = [column for at, column in enumerate(columns) if at not in places]
+        found = [columns[at] for at in places]
+        found = found[:1] + [
+            one for last, one in pairwise(found) if not _is_same_axis(one.values, last.values)
+        ]
+        if len(found) == 1:
+            return [(found[0], values)]
+        if len(found) == len(values):  # x, y, x, y; or y, x, y, x; or x, x, y, y
+            return [(axis, [column]) for axis, column in zip(found, values, strict=True)]
+        ends = [*(axis.index for axis in found), np.inf]
+        groups = [[each for each in values if start < each.index < end] for start, end in pairwise(ends)]
+        if not all(groups) or sum(map(len, groups)) < len(values):
+            raise InputError(
+                f"{self.path} has {len(found)} columns of x values, and does not show which values belong to "
+                "each. Put each spectrum directly after its own x column."
+            )
+        return list(zip(found, groups, strict=True))
+
+    def _parts(self, axis: _Column, owned: list[_Column]) -> Iterator[tuple[NDArray[np.intp], str]]:
+        """The rows of each spectrum that stands in these columns, and its title."""
+        has_x = np.isfinite(axis.values)
+        for column in owned:
+            if (stray := np.isfinite(column.values) & ~has_x).any():
+                raise InputError(
+                    f"{self.path}, row {self.rows[stray.argmax()]}: {column} has a value, but {axis} has "
+                    "none. Fill it in, or delete the row."
+                )
+        for name, kept in self._by_sample(axis.values, np.flatnonzero(has_x)).items():
+            starts, turns = axes.starts_of_spectra(axis.values[kept]) if len(kept) else ([], [])
+            if turns:
+                self.warnings.append(
+                    f"{axis} turns back at {list_rows(self.rows[kept[turns]].tolist())}; the points on both "
+                    "sides are sorted into one spectrum"
+                )
+            for start, end in pairwise([*starts, len(kept)]):
+                above = self.section.breaks.get(int(self.rows[kept[start]]))
+                yield kept[start:end], name or (self._title_in(above) if above else "")
+
+    def _by_sample(self, x: Array, kept: NDArray[np.intp]) -> dict[str, NDArray[np.intp]]:
+        if self.samples is None:
+            return {"": kept}
+        names = self.cells[kept, self.samples.index].tolist()
+        # Words such as "ok" and "noisy" share out the points of one spectrum; samples repeat its x.
+        is_one = axes.is_ordered(x[kept]) and np.diff(x[kept]).all() and not _SAMPLE.search(self.samples.name)
+        if is_one and len(set(names)) > 1:
+            self.warnings.append(f"left out {self.samples}, which holds no numbers")
+            return {"": kept}
+        groups: dict[str, list[int]] = {}
+        for at, name in zip(kept.tolist(), names, strict=True):
+            groups.setdefault(name, []).append(at)
+        check_size(0, len(groups))
+        return {name: np.array(group) for name, group in groups.items()}
+
+    def _title_in(self, above: list[Record]) -> str:
+        titles = [text_of(each) for each in above if tuple(each[1]) != self.section.heading.names]
+        return titles[0].lstrip("# ") if titles else ""
+
+    def _spectra_of(
+        self, axis: _Column, owned: list[_Column], part: NDArray[np.intp], own_title: str
+    ) -> Iterator[Spectrum]:
+        x, unit, doubts = self._in_its_unit(axis.values[part], axis.label)
+        if repeats := len(x) - len(np.unique(x)):
+            doubts.append(f"{repeats:,} of its x values are repeats, and their values are averaged")
+        labels = self.section.labels
+        title = own_title or labels.get("TITLE", " ".join(self.section.titles[:1]).lstrip("# "))
+        for number, column in enumerate(owned, 1):
+            titled = labels.get(f"Y{number}UNIT", labels.get("YUNIT", ""))
+            # A sample may be called A or T, so only a whole word above the heading says what is measured.
+            upper = column.upper if "" in self.section.heading.upper else ""
+            words = [
+                column.label,
+                column.unit,
+                titled,
+                *(each for each in (upper, own_title) if len(each) > 6),
+            ]
+            label = next(
+                (each for each in words if quantity_named(each) != "unknown"), column.label or titled
+            )
+            spectrum = labelled(
+                x, column.values[part], unit, label, column.name, own_title or column.upper or title
+            )
+            if parse_unit(column.unit) is PERCENT or "%" in column.label + titled:
+                spectrum = replace(spectrum, percent=True)
+            yield exports.as_exported(replace(spectrum, warnings=tuple(doubts)), self.export, labels)
+
+    def _in_its_unit(self, x: Array, label: str) -> tuple[Array, str, list[str]]:
+        """The file's own word outranks the user's, who may have set one unit for many files."""
+        titled = self.section.labels.get("XUNIT", "")
+        for words in (label, titled):
+            if _FOREIGN_X.search(words):
+                return x, words, []
+            for pattern, (unit, factor) in _OTHER_X_UNITS.items():
+                if re.search(pattern, words.lower()) and WAVE_WORDS.search(words):
+                    return x * factor, unit, []
+            if unit := x_unit_named(words):
+                return x, unit, []
+        if self.x_unit or (titled and not WAVE_WORDS.search(titled)):
+            return x, self.x_unit or titled, []
+        unit, is_certain = self.export.x_unit, True
+        if unit == "cm-1":
+            unit, is_certain = axes.unit_of_ftir(x)
+        elif not unit:
+            unit, is_certain = (
+                axes.unit_by_range(x, is_wavelength=bool(WAVE_WORDS.search(label + titled))),
+                False,
+            )
+        if is_certain or not unit:
+            return x, unit, []
+        taken = (
+            f"its x values, {x.min():g} to {x.max():g}, have no known unit and are taken as {X_UNITS[unit]}"
+        )
+        return x, unit, [f"{taken}; state it with x_unit or --x-unit"]
 
 
-def _is_axis(column: Column) -> bool:
-    label = _label(column)
-    return bool((x_unit_named(label) or _WAVELENGTH.search(label)) and quantity_named(label) == "unknown")
+def _mostly_ordered(x: Array, possible: bool = True) -> bool:
+    rising = np.diff(x[np.isfinite(x)]) > 0
+    return possible and len(rising) > 0 and not 0.1 <= rising.mean() <= 0.9
 
 
-def _maker(path: Path, table: Table) -> tuple[str, str]:
-    """The format's name and the x unit that its software writes."""
-    if table.header_row is None and path.suffix.lower() == ".dpt":
-        return "Bruker data point table", "cm-1"
-    if table.header_row is None and _OMNIC_NUMBER.fullmatch(table.cells[0, 0]):
-        return "Omnic CSV", "cm-1"
-    return "plain columns", ""
+def _is_same_axis(one: Array, other: Array) -> bool:
+    """The same points again, perhaps as wavenumbers beside wavelengths."""
+    if np.array_equal(one, other, equal_nan=True):
+        return True
+    is_whole = (np.isnan(one) == np.isnan(other)).all()
+    conversions = (1e4 / other, 1e7 / other, 1e3 * other, 1e-3 * other)
+    return bool(is_whole) and any(np.allclose(one, each, 2e-3, 0, equal_nan=True) for each in conversions)
 
 
-def _titled_quantity(titles: tuple[str, ...]) -> str:
-    """What a line such as JASCO's "YUNITS %R" calls the values."""
-    found = (re.match(r"(?i)#*\s*y[ _-]?units?\W*?([\w%].*)", title) for title in titles)
-    return next((match[1] for match in found if match), "")
-
-
-def _unit(
-    x: Array, label: str, titles: tuple[str, ...], usual: str, stated: str | None
-) -> tuple[str, list[str]]:
-    """The file's own word outranks the user's, who may have set one unit for many files."""
-    titled = (x_unit_named(title) for title in titles if re.match(r"(?i)#*\s*x[ _-]?units?", title))
-    if unit := x_unit_named(label) or next(titled, "") or stated:
-        return unit, []
-    low, high = x.min(), x.max()
-    if high <= 200:
-        unit = "um"
-    elif _WAVELENGTH.search(label):
-        unit = "nm" if low >= 100 else "um"
-    elif usual:
-        return usual, []
-    elif low <= 1000 and 3400 < high <= 13_000:  # beyond any grating instrument's nanometres
-        unit = "cm-1"
-    else:
-        return "", []
-    taken = f"its x values, {low:g} to {high:g}, have no unit and are taken as {X_UNITS[unit]}"
-    return unit, [f"{taken}; state it with x_unit or --x-unit"]
-
-
-def _check_whole(table: Table, text: str) -> None:
-    """A file that was cut stops in the middle of a row, or before the end of a number's exponent."""
-    if table.source.format == "Excel" or text.endswith("\n") or len(table) < 10:
-        return
-    *above, last = table.cells[-9:, -1].tolist()
-    exponents = {len(cell.lower().partition("e")[2]) for cell in above}
-    if all(above) and (not last or len(last.lower().partition("e")[2]) < min(exponents) == max(exponents)):
-        raise Damaged(f"is truncated: it stops in the middle of row {table.rows[-1]}")
+def _distinct(spectra: list[Spectrum]) -> list[Spectrum]:
+    """Columns of one name are told apart by their titles, or else by their turn."""
+    names, titles = Counter(each.block for each in spectra), Counter(each.title for each in spectra)
+    pairs, turns = Counter((each.block, each.title) for each in spectra), Counter[str]()
+    named = []
+    for each in spectra:
+        turns[each.block] += 1
+        if names[each.block] == 1:
+            block = each.block
+        elif 0 < len(each.title) <= 40 and pairs[each.block, each.title] == 1:
+            block = each.title if titles[each.title] == 1 else f"{each.block} {each.title}".strip()
+        else:
+            block = each.block and f"{each.block} {turns[each.block]}"
+        named.append(replace(each, block=block))
+    return named

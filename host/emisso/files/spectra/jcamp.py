@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from emisso.files.spectra.asdf import Line, Ordinates, ordinates, plain_numbers
+from emisso.files.spectra.axes import is_ordered, starts_of_spectra
 from emisso.files.spectra.spectrum import Array, Damaged, Spectrum, check_size, labelled
 
 SIGNATURE = re.compile(r"(?im)^[ \t]*##\s*(TITLE|JCAMP[- ]?DX)\s*=")
 
+_TABLE = re.compile(r"(?im)^[ \t]*##[ \t]*(XY[ _-]?DATA|XY[ _-]?POINTS|PEAK[ _-]?TABLE|DATA[ _-]?TABLE)")
+_COMMA_NUMBER = re.compile(r"(\d),(\d+)")
 _TABLES = ("XYDATA", "XYPOINTS", "PEAKTABLE", "DATATABLE")
 _NTUPLE_LABELS = {"UNITS": "{}UNITS", "FACTOR": "{}FACTOR", "FIRST": "FIRST{}", "LAST": "LAST{}"}
 
@@ -23,13 +27,20 @@ class _Table:
     lines: list[Line] = field(default_factory=list)
 
 
+def is_bare(text: str) -> bool:
+    """Whether rows of numbers follow the labels with no table announced, as in Shimadzu's text."""
+    return not _TABLE.search(text) and bool(re.search(r"(?im)^##\s*[XY]UNITS.*\n(##.*\n)*\s*\d", text[:8000]))
+
+
 def parse(text: str) -> list[Spectrum]:
     tables, ended = _tables(text)
     spectra: list[Spectrum] = []
     points = 0
     for table in tables:
-        spectra.append(_spectrum(table, ended or table is not tables[-1]))
-        points += len(spectra[-1].x)
+        check_size(points + (_number(table.labels, "NPOINTS") or 0))
+        spectrum = _with_either_mark(table, ended or table is not tables[-1])
+        spectra += _apart(spectrum)
+        points += len(spectrum.x)
         check_size(points, len(spectra))
     if not ended and not (tables and _number(tables[-1].labels, "NPOINTS")):
         raise Damaged("is truncated: it stops before its ##END=")
@@ -101,6 +112,36 @@ def _number(labels: dict[str, str], label: str) -> float | None:
         return float(text.split()[0].rstrip(",").replace(",", "."))
     except (ValueError, IndexError):
         raise Damaged(f"is damaged: ##{label}= {text[:30]!r} is not a number") from None
+
+
+def _with_either_mark(table: _Table, ended: bool) -> Spectrum:
+    """The standard parts numbers with commas, but programs in some languages write decimal commas."""
+    text = "\n".join(line for _, line in table.lines)
+    if "." in text or not _COMMA_NUMBER.search(text):
+        return _spectrum(table, ended)
+    pointed = replace(table, lines=[(n, _COMMA_NUMBER.sub(r"\1.\2", line)) for n, line in table.lines])
+    numbers = (
+        table.labels.get(label, "") for label in ("FIRSTX", "LASTX", "DELTAX", "FIRSTY", "XFACTOR", "YFACTOR")
+    )
+    has_both = "++" in table.form and re.search(r"\d,\d+([Ee][-+]\d+)?[ \t;]+[-+]?\d", text)
+    likelier = (pointed, table) if has_both or any(map(_COMMA_NUMBER.search, numbers)) else (table, pointed)
+    found, faults = [], []
+    for each in likelier:
+        try:
+            found.append(_spectrum(each, ended))
+        except Damaged as fault:
+            faults.append(fault)
+    if not found:
+        raise faults[0]
+    return min(found, key=lambda spectrum: (not is_ordered(spectrum.x[:8]), len(spectrum.warnings)))
+
+
+def _apart(spectrum: Spectrum) -> list[Spectrum]:
+    """A table of pairs may hold several spectra, one after another."""
+    if spectrum.quantity == "other" or len(spectrum.x) < 2:
+        return [spectrum]
+    ends = pairwise([*starts_of_spectra(spectrum.x)[0], None])
+    return [replace(spectrum, x=spectrum.x[start:end], y=spectrum.y[start:end]) for start, end in ends]
 
 
 def _spectrum(table: _Table, ended: bool) -> Spectrum:

@@ -6,28 +6,46 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from warnings import catch_warnings
 
 import numpy as np
 
 from emisso.errors import InputError
 from emisso.files.jobs import suggestion
-from emisso.files.spectra import columns, headed, jcamp, omnic, opus, perkinelmer, spc
-from emisso.files.spectra.spectrum import X_UNITS, Array, Damaged, Spectrum, XUnit, YQuantity, check_size
+from emisso.files.limits import MAX_LINE_BYTES
+from emisso.files.spectra import columns, exports, headed, jcamp, omnic, opus, perkinelmer, spc
+from emisso.files.spectra.axes import is_interferogram
+from emisso.files.spectra.spectrum import (
+    MOST_POINTS,
+    X_UNITS,
+    Damaged,
+    Spectrum,
+    XUnit,
+    YQuantity,
+    check_size,
+)
 from emisso.files.tables import TableOptions
+from emisso.files.tables.delimited import find_separator, split_records
+from emisso.files.tables.reader import open_records
 from emisso.files.tables.workbook import is_workbook
-from emisso.files.text import decode, read_bytes
+from emisso.files.text import decode, decode_head, opened, read_bytes, read_head
+from emisso.files.unread import refuse_unread
 
 MOST_BYTES = 200_000_000
 
+_HEADER_LINES = 1000
+_NO_VALUE = 1e30  # libraries mark a gap by a number of this size or more, such as −1.23e34
 _HEAD = 8000
 _TEXT_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str], list[Spectrum]]], ...] = (
     ("JCAMP-DX", jcamp.SIGNATURE, jcamp.parse),
     ("LBNL glazing", headed.GLAZING, headed.glazing),
     ("ECOSTRESS", headed.ECOSTRESS, headed.ecostress),
     ("PerkinElmer text", headed.PERKINELMER_TEXT, headed.perkinelmer_text),
+    ("Agilent .asp", headed.AGILENT, headed.agilent),
     ("optical constants", headed.OPTICAL_CONSTANTS, headed.optical_constants),
 )
-_OMNIC_SERIES = b"Spectral Exte File"
+_STATE_THEIR_AXIS = ("Bruker OPUS", "Omnic", "PerkinElmer", "JASCO text", "Shimadzu text")
+_UNCERTAINTY = re.compile(r"(?i)u($|[ _(])|.*uncertainty")
 _PLAIN_NAMES = {
     "absorbance": "a",
     "ab": "a",
@@ -65,8 +83,10 @@ def read_spectra(
         raise InputError(f"The x unit is cm-1, um or nm, not {x_unit}.")
     try:
         with np.errstate(all="ignore"):
-            form, found = _parse(path, read_bytes(path, MOST_BYTES), x_unit, table)
-            found = [spectrum for spectrum in found if np.isfinite(spectrum.y).any()]
+            form, found = _parse(path, x_unit, table or TableOptions())
+            empty = [each.block or str(n) for n, each in enumerate(found, 1) if not np.isfinite(each.y).any()]
+            left_out = (f"left out {_listed(empty)}, which holds no values",) * bool(empty)
+            found = [replace(s, warnings=(*s.warnings, *left_out)) for s in found if np.isfinite(s.y).any()]
             if not found:
                 raise Damaged("holds no spectrum")
             check_size(0, len(found))
@@ -83,9 +103,10 @@ def choose_block(
     """The block of that name or number; without either, the first of a preferred quantity, or the first."""
     if block is None:
         chosen = next((each for kind in prefer for each in spectra if each.quantity == kind), spectra[0])
-        if alike := [each.block for each in spectra if each is not chosen and _are_alike(each, chosen)]:
-            others = ", ".join(alike[:6]) + ", …" * (len(alike) > 6)
-            warning = f"{chosen.path}: block {chosen.block} is used; to use another ({others}), name it."
+        if unused := [each.block for each in spectra if each is not chosen and _is_passed_over(each, chosen)]:
+            warning = (
+                f"{chosen.path}: block {chosen.block} is used; to use another ({_listed(unused)}), name it."
+            )
             chosen = replace(chosen, warnings=(*chosen.warnings, warning))
         return chosen
     wanted = str(block).strip().lower()
@@ -107,19 +128,22 @@ def choose_block(
 def is_spectrum(path: str | PathLike[str], table: TableOptions | None = None) -> bool:
     """Whether a file presents itself as a spectrum, sound or damaged, and not as a log or a picture."""
     path = Path(path)
+    options = table or TableOptions()
     try:
-        data = read_bytes(path, MOST_BYTES)
-        if (
-            _binary_format(data)
-            or data.startswith(_OMNIC_SERIES)
-            or path.suffix.lower() in (".dpt", ".spa", ".spc")
-        ):
+        head = read_head(path)
+        if _binary_format(head) or path.suffix.lower() in (".dpt", ".spa", ".spc"):
             return True
-        head = "" if is_workbook(data) else decode(data[: 2 * _HEAD], path).text[:_HEAD]
-        if any(signature.search(head) for _, signature, _ in _TEXT_FORMATS):
-            return True
-        return (not head or columns.might_be(head)) and columns.looks_spectral(path, table)
-    except InputError:
+        if is_workbook(head):
+            records, separator = open_records(path, options)[1], None
+        else:
+            text = decode_head(head, path, options.encoding).replace("\0", "")
+            if any(signature.search(text[:_HEAD]) for _, signature, _ in _TEXT_FORMATS):
+                return True
+            separator = options.separator or find_separator(text)
+            records = split_records(text.rpartition("\n")[0], separator, path)
+        with np.errstate(all="ignore"), catch_warnings(action="ignore"):
+            return columns.looks_spectral(path, records, separator, options)
+    except (InputError, Damaged):
         return False
 
 
@@ -131,27 +155,50 @@ def _binary_format(data: bytes) -> str | None:
     return "SPC" if spc.recognises(data[:64]) and not is_utf16 and not is_workbook(data) else None
 
 
-def _parse(
-    path: Path, data: bytes, x_unit: str | None, table: TableOptions | None
-) -> tuple[str, list[Spectrum]]:
-    match _binary_format(data):
-        case "Bruker OPUS" as form:
-            return form, opus.parse(path, data)
-        case "Omnic" as form:
-            return form, omnic.parse(data)
-        case "PerkinElmer" as form:
-            return form, perkinelmer.parse(data)
-        case "SPC" as form:
-            return form, spc.parse(data)
-    if data.startswith(_OMNIC_SERIES):
-        raise InputError(f"{path} is an Omnic time series. Extract its spectra as .spa files.")
-    text = "" if is_workbook(data) else decode(data, path, table.encoding if table else None).text
-    for name, signature, parse in _TEXT_FORMATS:
-        if signature.search(text[:_HEAD]):
-            return name, parse(text)
-    if len(re.findall(r"[\x00-\x08]", text[:_HEAD])) > 20:
+def _parse(path: Path, x_unit: str | None, options: TableOptions) -> tuple[str, list[Spectrum]]:
+    head = read_head(path)
+    if is_workbook(head):
+        return columns.parse(path, options, x_unit)
+    if (form := _binary_format(head)) != "SPC":  # whose first bytes are flags, and may look like anything
+        refuse_unread(head, path)
+    match form:
+        case "Bruker OPUS":
+            return form, opus.parse(path, read_bytes(path, MOST_BYTES))
+        case "Omnic" | "PerkinElmer" | "SPC":
+            module = {"Omnic": omnic, "PerkinElmer": perkinelmer, "SPC": spc}[form]
+            return form, module.parse(read_bytes(path, MOST_BYTES))
+    start = decode_head(head, path, options.encoding)[:_HEAD]
+    known = [(name, parse) for name, signature, parse in _TEXT_FORMATS if signature.search(start)]
+    if not known and len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > 4:
         raise InputError(f"{path} is in no spectrum format that is known. Export it as JCAMP-DX or CSV.")
-    return columns.parse(path, text, table, x_unit)
+    _check_text_size(path)
+    text = decode(read_bytes(path), path, options.encoding).text
+    if known and not jcamp.is_bare(text):
+        return known[0][0], known[0][1](text)
+    exports.check_last_row(text, options.separator or find_separator(text))
+    del text
+    return columns.parse(path, options, x_unit)
+
+
+def _check_text_size(path: Path) -> None:
+    """Count lines and numbers a piece at a time, so that too large a file is refused before it is loaded."""
+    lines = cells = 0
+    with opened(path, MOST_BYTES) as file:
+        while piece := file.read(MAX_LINE_BYTES):
+            ends = piece.count(b"\n") or piece.count(b"\r")
+            # Commas may be decimal marks, and spaces padding.
+            marks = max(piece.count(b"\t"), piece.count(b";"), piece.count(b",") // 2)
+            lines, cells = lines + ends, cells + max(piece.count(b"."), marks + ends)
+            if len(piece) == MAX_LINE_BYTES and not ends:
+                raise InputError(
+                    f"{path} has a line of over {MAX_LINE_BYTES:,} bytes, the limit. Export it again."
+                )
+            if lines > MOST_POINTS + _HEADER_LINES or cells > 2 * (MOST_POINTS + _HEADER_LINES):
+                raise InputError(f"{path} has more than {MOST_POINTS:,} points, the limit. Split it.")
+
+
+def _listed(blocks: list[str]) -> str:
+    return ", ".join(blocks[:6]) + ", …" * (len(blocks) > 6)
 
 
 def _names(spectra: list[Spectrum]) -> tuple[str, ...]:
@@ -169,11 +216,13 @@ def _settled(spectrum: Spectrum, path: Path, form: str, x_unit: str | None) -> S
     if len(x) != len(y) or not np.isfinite(x).all() or np.abs(x).max() > 1e15:
         raise Damaged("is damaged: its x values are not all numbers")
     order = np.argsort(x, kind="stable")
-    x, y = x[order], np.where(np.abs(y) < 1e37, y, np.nan)[order]
+    x, y = x[order], np.where(np.abs(y) < _NO_VALUE, y, np.nan)[order]
     if missing := int(np.isnan(y).sum()):
         warnings.append(f"{missing:,} of its {len(y):,} points have no value and are passed over")
     unit, quantity = spectrum.x_unit or x_unit or "", spectrum.quantity
-    if quantity in ("unknown", "signal") and _has_centre_burst(y):
+    # An instrument that states a wavelength or a wavenumber has made its transform; a .dpt states nothing.
+    is_stated = (unit in ("um", "nm") and x[0] > 1) or (unit == "cm-1" and form in _STATE_THEIR_AXIS)
+    if quantity in ("unknown", "signal") and not is_stated and is_interferogram(x, y):
         quantity = "interferogram"
     worded = tuple(f"{path}: {warning}." for warning in warnings)
     return replace(
@@ -181,25 +230,14 @@ def _settled(spectrum: Spectrum, path: Path, form: str, x_unit: str | None) -> S
     )
 
 
-def _has_centre_burst(y: Array) -> bool:
-    """An interferogram swings both ways about its level in one short stretch, and is quiet elsewhere."""
-    y = y[np.isfinite(y)]
-    if len(y) < 64:
-        return False
-    swing = y - np.median(y)
-    up, down = swing.max(), -swing.min()
-    peak, burst = max(up, down), np.flatnonzero(np.abs(swing) > 0.2 * max(up, down))
-    if not 0 < 0.15 * peak < min(up, down) or burst[-1] - burst[0] > 0.1 * len(y):
-        return False
-    # Unlike the spikes at the noisy end of a ratio, it has no slowly changing level around it.
-    levels = [np.median(part) for part in np.array_split(swing, 8)]
-    return bool(
-        np.percentile(np.abs(swing), 75) < 0.05 * peak and np.ptp(levels) < 0.02 * peak and burst[0] > 0
-    )
+def _is_passed_over(one: Spectrum, chosen: Spectrum) -> bool:
+    """A block that could be meant in place of the chosen one, or a column that nothing else will read.
 
-
-def _are_alike(one: Spectrum, other: Spectrum) -> bool:
-    """Blocks that could be mistaken for each other; OPUS's reference beam and a glazing's back cannot."""
-    return (
-        one.quantity == other.quantity and one.block not in ("rf", "back") and not one.block.startswith("u")
-    )
+    OPUS's reference beam, a glazing's back, uncertainties and the marks in our own files are neither.
+    """
+    if one.block in ("rf", "back") or _UNCERTAINTY.match(one.block):
+        return False
+    if one.quantity == chosen.quantity or one.format not in exports.NAMES:
+        return one.quantity == chosen.quantity
+    is_subtracted = (chosen.quantity, one.quantity) == ("reflectance", "transmittance")
+    return not is_subtracted and "lost_in_noise" not in one.blocks

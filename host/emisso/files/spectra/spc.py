@@ -11,7 +11,7 @@ _LITTLE_ENDIAN, _BIG_ENDIAN, _OLD = 0x4B, 0x4C, 0x4D
 _SHORT_VALUES, _MULTIFILE, _OWN_LABELS, _X_IN_SUBFILES, _X_LISTED = 0x01, 0x04, 0x20, 0x40, 0x80
 _FLOAT_EXPONENT = -128
 _SUBHEADER_SIZE = 32
-_X_AXES = {
+X_AXES = {
     0: "",
     1: "cm-1",
     2: "um",
@@ -26,7 +26,7 @@ _X_AXES = {
     22: "points",
     255: "points",
 }
-_Y_AXES = {
+Y_AXES = {
     1: "interferogram",
     2: "absorbance",
     3: "Kubelka-Munk",
@@ -60,6 +60,8 @@ class _Header:
 
 def recognises(head: bytes) -> bool:
     """The format has no signature but a version byte, which in text would be a K, L or M."""
+    if head.startswith(b"BM"):  # a bitmap
+        return False
     return len(head) > 16 and head[1] in (_LITTLE_ENDIAN, _BIG_ENDIAN, _OLD) and b"\0" in head[2:64]
 
 
@@ -115,7 +117,7 @@ def _labels(flags: int, x_code: int, y_code: int, own: bytes) -> tuple[str, str]
     own_x, own_y, *_ = (
         [words(part) for part in (own + b"\0").split(b"\0")] if flags & _OWN_LABELS else ["", ""]
     )
-    return own_x or _X_AXES.get(x_code, f"SPC axis {x_code}"), own_y or _Y_AXES.get(y_code, "")
+    return own_x or X_AXES.get(x_code, f"SPC axis {x_code}"), own_y or Y_AXES.get(y_code, "")
 
 
 def _values(data: bytes, position: int, count: int, exponent: int, header: _Header) -> tuple[Array, int]:

@@ -22,11 +22,14 @@ MOST_BLOCKS = 10_000
 
 _X_WORDS = {
     "": r"raman|shift",
-    "cm-1": r"cm\s*\^?\s*\(?[-−⁻]\s*[1¹]|1\s*/\s*cm|(per|inv\w*)[ _]cm|cm_1"
-    r"|wave[ _]?n(umber|o)|wellenzahl|^wn$",
+    "cm-1": r"cm\s*\^?\s*[({]?[-−⁻]\s*[1¹]|1\s*/\s*cm|(per|inv\w*)[ _]cm|cm_1",
     "um": r"(?<![a-z])[uµμ]m(?![a-z])|mi[ck]ro(n|met)",
     "nm": r"(?<![a-z])nm(?![a-z])|nanomet",
 }
+_WAVENUMBER = r"wave[ _]?n(umber|o)|wellenzahl|nombre d.onde|^wn$"
+WAVE_WORDS = re.compile(
+    rf"(?i)wave\s?length|wellenl|longueur|^(λ|lambda|wl|wvl|w\.length|wave)(?![a-z])|{_WAVENUMBER}"
+)
 _Y_WORDS: dict[YQuantity, str] = {
     "other": r"kubelka|^k-?m$|raman|photoacoustic|phase|uncertainty|^u(_|$)",
     "interferogram": r"interferogram|^i(fg|gram)",
@@ -91,12 +94,21 @@ class Spectrum:
 
 def x_unit_named(label: str) -> str:
     """The one of X_UNITS that an axis label names, or nothing."""
-    return next((unit for unit, words in _X_WORDS.items() if re.search(words, label.lower())), "")
+    by_name = "cm-1" if re.search(_WAVENUMBER, label.lower()) else ""
+    return next((unit for unit, words in _X_WORDS.items() if re.search(words, label.lower())), by_name)
+
+
+def is_axis_label(label: str) -> bool:
+    """Whether a heading names wavelengths or wavenumbers, as "film 50 nm" and "radiance per µm" do not."""
+    if WAVE_WORDS.search(label):
+        return quantity_named(label) in ("unknown", "other") or bool(WAVE_WORDS.match(label))
+    is_size = re.search(r"(?i)\d\s?([uµμn]m|mi[ck]ron)", label)
+    return bool(x_unit_named(label)) and not is_size and quantity_named(label) == "unknown"
 
 
 def quantity_named(label: str) -> YQuantity:
     """What an axis label says is plotted."""
-    bare = re.sub(_PERCENT, "", label.lower()).strip(" _/()[]-")
+    bare = re.sub(_PERCENT, "", label[:200].lower()).strip(" _/()[]-.")
     return next((quantity for quantity, words in _Y_WORDS.items() if re.search(words, bare)), "unknown")
 
 

@@ -24,7 +24,7 @@ from emisso.files.unread import refuse_unread
 
 _HEAD_RECORDS = 500
 _LARGEST_LOOKED_INTO = 100_000_000  # bytes; a refusal must not fill the memory
-_KEPT_BY = {HIDDEN: "hidden", remarks.SUMMARY: "summaries"}
+KEPT_BY = {HIDDEN: "hidden", remarks.SUMMARY: "summaries"}
 
 
 def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
@@ -65,7 +65,7 @@ def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
     table.account.idle |= dict.fromkeys(of_units, "the units of other columns")
     table.name_left_out(_readings_among(titles, body), "like the readings, but above the header")
     for reason, rows in left_out.items():
-        table.name_left_out(rows, reason, _KEPT_BY.get(reason, ""))
+        table.name_left_out(rows, reason, KEPT_BY.get(reason, ""))
     return _without_repeats(table)
 
 
@@ -139,7 +139,7 @@ def _readings_only(
     """The rows of readings; the numbers of the others, by the reason; and the text of the notes."""
     found = remarks.find_remarks(body, above, options.keep) if len(body.rows) else {}
     for index in np.flatnonzero(np.isin(body.rows, list(marked))).tolist() if marked else ():
-        if _KEPT_BY.get(reason := marked[body.rows[index]]) not in options.keep:
+        if KEPT_BY.get(reason := marked[body.rows[index]]) not in options.keep:
             found[index] = reason
     if len(found) == len(body.rows):
         only = f", only rows that are {' or '.join(sorted(set(found.values())))}" if found else ""

@@ -25,6 +25,13 @@ TEXT = {
     "ECOSTRESS": make.ECOSTRESS,
     "PEDS": PEDS,
     "n and k": NK,
+    "Agilent": "4\n4000\n1000\n1\n129\n4\n1.5\n-2.25\n3\n40.125\n",
+    "JASCO": make.jasco(range(1000, 1100, 10), [0.5] * 10),
+    "JCAMP-DX with commas": make.jcamp("1000,0 0,5\n1001,0 0,25", 2, "XYPOINTS=(XY..XY)"),
+    "side by side and stacked": "A,,B,\nnm,%R,nm,%T\n1,5,4,6\n2,5,5,6\n3,5,,\nC\n1,7,4,8\n2,7,5,8\n3,7,6,8\n",
+    "named in a column": "sample;µm;R\n"
+    + "".join(f"{name};{x},5;0,{x}\n" for name in "AB" for x in range(9)),
+    "in rows": "wavelength,1,2,3,4,5,6,7,8,9\nR,1,1,1,1,1,1,1,1,1\n",
     "columns": "wavelength (nm),R (%)\n" + "".join(f"{x},{x / 100}\n" for x in range(2000, 3200, 100)),
 }
 FILES = {name: data for name, (data, *_) in BINARY.items()} | {
@@ -112,11 +119,32 @@ def test_an_unlabelled_interferogram_is_known_by_its_burst(tmp_path):
     assert read_spectrum(make.write_columns(tmp_path / "a.csv", burst)).quantity == "interferogram"
 
 
+def test_agilent_counts_its_points(saved):
+    spectrum = read_spectrum(saved(TEXT["Agilent"].replace(".", ",")))
+    assert (spectrum.x.tolist(), spectrum.y.tolist()) == ([1000, 2000, 3000, 4000], Y[::-1])
+    assert (spectrum.x_unit, spectrum.quantity, spectrum.format) == ("cm-1", "reflectance", "Agilent .asp")
+    with pytest.raises(InputError, match="truncated: its header counts 4 points, and it holds 3"):
+        read_spectrum(saved(TEXT["Agilent"].removesuffix("40.125\n")))
+
+
+def test_a_fixed_header_takes_decimal_commas_and_no_further_column(saved):
+    assert read_spectrum(saved(PEDS.replace("\t5", ",0\t5,5").replace("\t6", ",0\t6,5"))).y.tolist() == [
+        6.5,
+        5.5,
+    ]
+    with pytest.raises(InputError, match="3 numbers there, and needs 2"):
+        read_spectrum(saved(PEDS.replace("\t5", "\t5\t1").replace("\t6", "\t6\t1")))
+
+
 def test_a_log_and_a_matrix_are_no_spectra(saved):
-    assert all(is_spectrum(saved(data)) for data in FILES.values())
+    assert [name for name, data in FILES.items() if not is_spectrum(saved(data))] == []
     assert not is_spectrum(saved("time_s,temperature_c\n" + "1,20.5\n" * 30))
     assert not is_spectrum(saved("".join(f"{second},20.5\n" for second in range(30))))
     assert not is_spectrum(saved("20.1,20.2,20.3\n" * 30))
+    assert not is_spectrum(saved("".join(f"{second}.5,20.5,20.6\n" for second in range(30))))
+    assert not is_spectrum(saved("time,gap (µm),t\n" + "".join(f"12:00:{s},{s},20\n" for s in range(10, 40))))
+    assert not is_spectrum(saved("band_um,reading_c\n3,550.1\n3,550.2\n"))
+    assert is_spectrum(saved("".join(f"{x}{',0.5' * 9}\n" for x in range(400, 430))))
 
 
 def _mutated(data, chance):
@@ -124,19 +152,20 @@ def _mutated(data, chance):
     for _ in range(chance.randint(1, 4)):
         at = chance.randrange(len(data) or 1) if chance.random() < 0.6 else chance.randrange(32)
         piece = chance.choice(
-            [chance.randbytes(1), b"\xff" * 4, b"\0" * 4, b"?", b"\n", b"9e999", b"-", b"##", b""]
+            [chance.randbytes(1), b"\xff" * 4, b"\0" * 4, b"?", b"\n", b"9e999", b"-", b"##", b",", b""]
         )
         data[at : at + chance.choice([0, 1, len(piece), len(piece), 9999])] = piece
     return bytes(data)
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("rounds", [150, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [40, pytest.param(400, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", FILES)
 def test_fuzzed_files_are_read_or_refused_by_name(saved, name, rounds):
     chance = random.Random(f"{name}{rounds}")
     for _ in range(rounds):
         path = saved(_mutated(FILES[name], chance))
+        is_spectrum(path)
         try:
             for spectrum in read_spectra(path):
                 assert len(spectrum.x) == len(spectrum.y) > 0

@@ -73,6 +73,32 @@ def test_pairs(read):
     assert (spectrum.x.tolist(), spectrum.y.tolist()) == ([1000, 1001, 1002], [0.1, 0.2, 0.3])
 
 
+@pytest.mark.parametrize(
+    ("table", "form"),
+    [
+        ("1000,0 0,5\n1001,0 -1,25\n1002,0 2,0", "XYPOINTS=(XY..XY)"),
+        ("1000,0, 0,5; 1001,0, -1,25\n1002,0, 2", "XYPOINTS=(XY..XY)"),
+        ("1000,0,0,5\n1001,0,-1,25\n1002,0,2,0", "XYPOINTS=(XY..XY)"),
+        ("1000,0 0,5 -1,25\n1002,0 2,0", "XYDATA=(X++(Y..Y))"),
+        ("1000 5,0E-01 -1,25E+00 2", "XYDATA=(X++(Y..Y))"),
+    ],
+)
+@pytest.mark.parametrize("counted", [True, False])
+def test_decimal_commas(read, table, form, counted):
+    spectrum = read(jcamp(table, 3, form).replace("##NPOINTS", "##NPOINTS" if counted else "##OWNER"))
+    assert (spectrum.x.tolist(), spectrum.y.tolist()) == ([1000, 1001, 1002], [0.5, -1.25, 2])
+
+
+def test_commas_between_whole_numbers_stay_separators(read):
+    assert read(jcamp("1000,5 1001,6\n1002,7 1003,8", 4, "XYPOINTS=(XY..XY)")).y.tolist() == [5, 6, 7, 8]
+    assert read(jcamp("1000,5,6 7,8", 4)).y.tolist() == [5, 6, 7, 8]
+
+
+def test_two_spectra_in_one_table_of_pairs(read):
+    table = "\n".join(f"{x}, {y}" for y in (1.5, 2.5) for x in range(1000, 1004))
+    assert read(jcamp(table, 8, "XYPOINTS=(XY..XY)"), block=2).y.tolist() == [2.5] * 4
+
+
 def test_linked_blocks_are_chosen_by_number(read):
     text = f"##TITLE=two\n##DATA TYPE=LINK\n{jcamp('1000 1 2', 2)}{jcamp('1000 3 4 5', 3)}##END=\n\x1a"
     assert read(text, block=2).y.tolist() == [3, 4, 5]
