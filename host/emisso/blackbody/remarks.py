@@ -153,8 +153,8 @@ def _agreement(found: ModeResult, source: str) -> Iterator[str]:
     logged_k = found.stability.mean_c - thermometer_c
     if not min(paired_k) - slack_k <= logged_k <= max(paired_k) + slack_k:
         yield (
-            f"the reference in {_name(log.source)} implies a correction of {logged_k:+.2f} K, but {source} gives "
-            f"{found.correction_k:+.2f} K, which is used. Find which is wrong before you issue this."
+            f"the reference in {_name(log.source)} implies a correction of {logged_k:+.2f} K, but "
+            f"{source} gives {found.correction_k:+.2f} K, which is used. Find out which is wrong."
         )
 
 
