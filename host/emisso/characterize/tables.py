@@ -8,7 +8,7 @@ import numpy as np
 from emisso.characterize.finding import Curve, Curves
 from emisso.characterize.job import ItemName
 from emisso.emissometer.readings import RESERVED_TARGETS
-from emisso.emissometer.saved import folded, rejections
+from emisso.emissometer.saved import folded, pass_over_results, rejections
 from emisso.errors import InputError
 from emisso.files.tables import Table
 from emisso.files.tables.columns import ColumnKey
@@ -58,6 +58,7 @@ def read_emissivities(
     table: Table, samples: Collection[str]
 ) -> tuple[dict[str, list[float]], dict[str, list[str]]]:
     """Each sample's accepted readings, and their rows. With one sample, the table need not name it."""
+    pass_over_results(table)
     key = ("sample", "target")
     names = table.text(key) if table.find(key) or len(samples) > 1 else [*samples] * len(table)
     spelled = {folded(name): name for name in samples}

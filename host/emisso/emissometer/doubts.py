@@ -12,6 +12,7 @@ from emisso.emissometer.readings import HIGH, LOW, Reading
 from emisso.emissometer.results import ReadingResult, SampleResult
 from emisso.emissometer.rules import Series
 from emisso.emissometer.setup import Setup
+from emisso.uncertainty.plausibility import implausibilities
 
 # Above these emissivities a surface is not of that kind, whose terms are smaller than the others'.
 _DARKEST: dict[Surface, float] = {"mirror": 0.1, "bare-metal": 0.65}
@@ -89,6 +90,8 @@ def sample_warnings(
         yield from outlier_warnings([each.reading for each in readings[one.name]], one.values, usual_sd)
         if not 0 <= one.emissivity.value <= 1:
             yield f"{one.name} came out at {one.emissivity.value:.4f}, outside 0 to 1. Check the standards."
+        else:
+            yield from implausibilities(one.emissivity, f"{one.name}: ε", 0, 1)
         if one.declaration and len(one.values) < one.declaration.rule.min_readings:
             yield (
                 f"{one.name} has {len(one.values)} of the {one.declaration.rule.min_readings} readings that "

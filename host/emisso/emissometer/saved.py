@@ -23,6 +23,16 @@ SIMULATED = "simulated"
 _TARGET = ("target", "sample")
 _TEMPERATURES = ("hemisphere_c", "detector_c", "converter_c")
 _NUMBERS = ("open_uv", "initial_uv", "initial_u_uv", "exposure_s", "lag_s")
+_OWN_COLUMNS = (
+    "number",
+    "calibration",
+    "uncorrected",
+    "emissivity",
+    "closing",
+    "signal_uv",
+    "time",
+    "time_s",
+)
 # A column of yes and no will do for `rejected`.
 _NOT_REJECTED = ("", "no", "n", "false", "0", "0.0", "-")
 
@@ -42,7 +52,8 @@ def evaluate_job(
     )
     table = read_table(job.readings, job.table)
     readings, started = _readings(table, list(job.samples))
-    result = evaluate(setup, readings, started=started, target=job.simulated or simulated_on(table))
+    pass_over_results(table)
+    result = evaluate(setup, readings, started=started, target=simulated_on(table) or job.simulated)
     return replace(result, warnings=(*table.warnings, *result.warnings))
 
 
@@ -95,6 +106,13 @@ def _refuse_half_day_clock(table: Table, times_s: Sequence[float]) -> None:
                 f"{table.where(index)} is nearly 12 h earlier than the row above. If the times are on a "
                 "12-hour clock, add AM and PM; if not, sort the rows by time."
             )
+
+
+def pass_over_results(table: Table) -> None:
+    """In a report's own table of readings, no column is an oversight of the user's."""
+    if all(table.find(name) for name in _OWN_COLUMNS[:3]):
+        own = (*_OWN_COLUMNS, *_TEMPERATURES, *_NUMBERS)
+        table.use(*(name for name in own if table.find(name)))
 
 
 def simulated_on(table: Table) -> str | None:

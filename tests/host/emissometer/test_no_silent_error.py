@@ -8,6 +8,7 @@ from pypdf import PdfReader
 
 from emisso.emissometer import evaluate_job
 from emisso.errors import InputError
+from emisso.reports.emissometer import emissivity_report
 
 approx = pytest.approx
 STANDARDS = {"low": {"emissivity": 0.01, "u": 0.011}, "high": {"emissivity": 0.97, "u": 0.01}}
@@ -139,7 +140,9 @@ def test_a_failed_check_is_never_a_pass(job, cli, check, status):
 )
 def test_a_slip_is_named_by_its_row_and_still_counted(job, values, rows):
     result = evaluate_job(job(displayed(*values)))
-    assert [text.split(" (foil)")[0] for text in result.warnings] == [f"readings.csv row {n}" for n in rows]
+    assert [text.split(" (foil)")[0] for text in result.warnings if "far from" in text] == [
+        f"readings.csv row {n}" for n in rows
+    ]
     assert len(result.samples[0].values) == len(values)
 
 
@@ -255,3 +258,17 @@ def test_the_report_states_what_was_assumed(job, cli, tmp_path):
     front = " ".join(PdfReader(tmp_path / "out/emissivity.pdf").pages[0].extract_text().split())
     for text in (" ".join(result.out.split()), front):
         assert all(words in text for words in ("is opaque", "no check reading", "includes its own error"))
+
+
+@pytest.mark.parametrize(("value", "warnings"), [(0.029, 1), (0.033, 0)])
+def test_an_interval_that_reaches_below_zero_is_named(job, value, warnings):
+    assert ["reaches below 0" in text for text in evaluate_job(job(displayed(value))).warnings] == [
+        True
+    ] * warnings
+
+
+def test_a_report_s_own_readings_are_read_back_without_a_word(job, tmp_path):
+    first = evaluate_job(job(signals(*GROUP, uv_per_s=0.1)))
+    table = emissivity_report(first).files["emissivity-readings.csv"]().decode("utf-8-sig")
+    again = evaluate_job(job(table))
+    assert (again.samples[0].values, again.warnings) == (approx(first.samples[0].values), ())

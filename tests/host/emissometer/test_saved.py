@@ -65,7 +65,7 @@ def test_each_reading_uses_the_latest_calibration_even_in_a_file_sorted_backward
     rows += ["760,check,1060", "790,foil,820"]
     result = evaluate_job(job("time,target,signal_uv\n" + "\n".join(reversed(rows))))
     assert result.samples[0].values == pytest.approx((0.49, 0.25))
-    assert all("far from the other reading" in warning for warning in result.warnings)
+    assert not any("calibration" in warning for warning in result.warnings)
 
 
 def test_scatter_is_not_counted_twice(job):
