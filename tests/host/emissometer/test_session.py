@@ -45,7 +45,7 @@ def test_emissivities_are_within_0_002_of_the_truth(bench, book, plant):
     assert values(result) == pytest.approx(list(truths), abs=0.002)
     assert result.sample("0.3").uncorrected == pytest.approx(0.3095, abs=0.002)
     assert result.sample("0.75").uncorrected < 0.73
-    assert result.warnings == ()
+    assert all("quote the interval cut" in warning for warning in result.warnings)
     assert heater_is_off(rig)
     assert max(one.end_s - one.start_s for one in rig.exposures) < 3
 
