@@ -21,6 +21,8 @@ _USUAL_MASSES = 3
 # A day shows one whole swing of the weather, and a chain has up to 13 unknowns.
 _SHORTEST_H, _FEWEST_STEPS = 24.0, 24
 _MOST_STRETCHES = 20
+# A few lost rows do not shorten a test.
+_LEAST_LOGGED = 0.95
 # A chain whose score is within this of the best explains the log about as well.
 _RIVAL_SCORE = 10.0
 # The expanded uncertainty of the fit may be as large as what ISO 9869-1 allows for stored heat.
@@ -204,7 +206,7 @@ def _notes(readings: Readings, chain: Chain) -> Iterator[str]:
 
 
 def _shortcomings(log: FluxLog, readings: Readings, chain: Chain, fit_uncertainty: float) -> Iterator[str]:
-    if round(log.logged_h, 3) < 0.95 * meter.LEAST_DAYS * DAY_H:
+    if round(log.logged_h, 3) < _LEAST_LOGGED * meter.LEAST_DAYS * DAY_H:
         yield (
             f"The log counts {log.logged_h:.1f} h, and ISO 9869-1 asks for {meter.LEAST_DAYS * DAY_H:g} h. "
             "A heavy wall still answers to the weather before so short a log. Go on logging."

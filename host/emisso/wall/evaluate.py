@@ -32,7 +32,18 @@ def load_wall_job(path: str | Path) -> WallJob:
 def evaluate_wall(
     job: WallJob | str | Path, *, monte_carlo: bool = False, required_w_m2k: float | None = None
 ) -> WallResult:
-    """The U-value by the job's method. `required_w_m2k` takes the place of the job's limits."""
+    """A wall's U-value in W/(m²K), with its budget, by the job's method.
+
+    `job` is a loaded job or the path of its file. `monte_carlo` adds the check of JCGM 101, and
+    `required_w_m2k`, the greatest U-value allowed, takes the place of the job's limits.
+
+    ThermographyResult: U = [ε σ (Trefl⁴ − Tw⁴) + αc (Tin − Tw)] / (Tin − Tout) (Papadakos et al. 2021).
+    HeatFlowResult: R = ΣΔT / Σq over whole days (ISO 9869-1).
+    DynamicResult: R is the sum of a fitted chain's resistances (Gori et al. 2017).
+    LayersResult: 1 / U = Rsi + Σ d/λ + Rse (ISO 6946).
+
+    Raises InputError if the job or its files cannot be read, or give no U-value. Doubts are in `warnings`.
+    """
     if required_w_m2k is not None and not 0 < required_w_m2k < math.inf:
         raise InputError(f"The required U-value must be above 0, not {required_w_m2k:g}.")
     loaded = job if isinstance(job, WallJob) else load_wall_job(job)

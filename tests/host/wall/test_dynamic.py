@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -122,3 +124,24 @@ def test_the_fit_and_its_residuals_are_drawn_and_written(cli, tmp_path, brick):
     assert (tmp_path / "out" / "wall-fit.png").stat().st_size > 20_000
     rows = np.genfromtxt(tmp_path / "out" / "wall-fit.csv", delimiter=",", skip_header=1)
     assert np.std(rows[:, 3] - rows[:, 4]) == pytest.approx(data["fit"]["rms_w_m2"][0], rel=0.1)
+
+
+@pytest.mark.slow
+def test_residuals_that_repeat_one_another_say_less(tmp_path, brick):
+    # An error that holds for three hours makes 24 readings of the 432, and R is as sure as their mean.
+    errors = np.random.default_rng(1).normal(0, 1.5, 24)
+    result = fitted(tmp_path, brick | {"flux": brick["flux"] + np.repeat(errors, 18)})
+    expected = errors.std(ddof=1) / 24**0.5 / brick["flux"].mean()
+    assert result.u_value.row("fit", "residuals").u / BRICK_R == pytest.approx(expected, rel=0.3)
+
+
+def test_each_limit_of_a_complete_fit(tmp_path):
+    result = fitted(tmp_path, {"time_h": np.arange(72), "flux": 20, "inside": 20, "outside": 0})
+
+    def complete(fit_uncertainty=0.099, logged_h=68.5, unexplained=0.199):
+        chain = replace(result.chain, residuals=unexplained * result.readings.fluxes)
+        log = replace(result.log, logged_h=logged_h)
+        return replace(result, fit_uncertainty=fit_uncertainty, chain=chain, log=log).complete
+
+    assert result.resistance.value == pytest.approx(1, abs=0.002) and complete()
+    assert not any([complete(fit_uncertainty=0.101), complete(logged_h=68.3), complete(unexplained=0.201)])

@@ -202,3 +202,8 @@ def test_a_resistance_from_air_temperatures_carries_the_surfaces_uncertainty(tmp
 def test_keys_that_do_not_fit_are_named(tmp_path, keys, cause):
     with pytest.raises(InputError, match=cause):
         daily(tmp_path, **keys)
+
+
+@pytest.mark.parametrize(("lost_h", "complete"), [(3, True), (4, False)])
+def test_gaps_may_take_5_percent_of_the_72_hours(tmp_path, lost_h, complete):
+    assert steady(tmp_path, [*range(30), *range(30 + lost_h, 72)]).complete == complete
