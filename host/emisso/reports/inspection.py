@@ -15,6 +15,7 @@ from emisso.files.images.matrix import looks_like_matrix, matrix_thermogram
 from emisso.files.spectra import XUnit, is_spectrum
 from emisso.files.tables import TableOptions, read_table
 from emisso.files.tables.account import spans_of
+from emisso.files.tables.cells import usual_step
 from emisso.files.text import read_head
 from emisso.inspection import ColumnSummary, TableSummary, summarise_table
 from emisso.reports.csvfile import csv_line
@@ -119,7 +120,7 @@ def _table_report(summary: TableSummary) -> Report:
     ]
     if elapsed_s is not None:
         duration_s = float(np.ptp(elapsed_s))
-        interval_s = float(np.median(np.abs(np.diff(elapsed_s)))) if len(table) > 1 else None
+        interval_s = usual_step(np.abs(np.diff(elapsed_s))) if len(table) > 1 else None
         data |= {"duration_s": duration_s, "interval_s": interval_s, "started": summary.started}
         facts.append(
             ("Duration", _span(duration_s) + (f", a row every {_span(interval_s)}" if interval_s else ""))

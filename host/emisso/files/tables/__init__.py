@@ -5,7 +5,7 @@
 decode            `files.text`; the limits are in `blocks`
 split             `delimited`, `workbook`
 find the body     `layout`, `loggers`; rows that are no readings in `remarks` and `repeats`
-type the columns  `numbers`, `dates`, `times`; numbers that are no readings in `wild`
+type the columns  `numbers`, `dates`, `times`, `time_columns`; numbers that are no readings in `wild`
 attach units      `units`, `columns`, `headings`, `unit_choice`
 account           `account`, kept by `sheet` as `table` is read
 """

@@ -45,7 +45,7 @@ def check_size(path: Path, separator: str) -> None:
                     raise _too_large(f"{path}, row {row}", limits.MAX_COLUMNS, "columns")
             line = piece.rpartition(end)[2] if end in piece else line + piece
             rows += int(np.count_nonzero(ends))
-            between = codes == ord(separator) % 256
+            between = codes <= ord(" ") if separator == " " else codes == ord(separator) % 256
             marks += int(np.count_nonzero(between[1:] > between[:-1] if separator == " " else between))
             _check_counts(path, rows, marks + rows * (separator != " "))
 

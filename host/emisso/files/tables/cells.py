@@ -56,6 +56,12 @@ def filled(cells: Sequence[str]) -> int:
     return sum(map(bool, cells))
 
 
+def usual_step(steps: Floats) -> float:
+    """Their median; in a long log, that of an even sample."""
+    ranked = np.sort(steps[:: 1 + len(steps) // 5000])
+    return float(ranked[(len(ranked) - 1) // 2] + ranked[len(ranked) // 2]) / 2 if len(ranked) else 0.0
+
+
 class CellError(Exception):
     """A cell that cannot be read. The table adds the file, the row and the column."""
 

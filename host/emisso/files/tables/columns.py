@@ -9,7 +9,7 @@ from emisso.files.tables.units import Unit, looks_like_unit, parse_unit
 
 _SERIAL_NUMBERS = re.compile(r"\s*(\(?(LGR|SEN) S/N|\bc:\d).*")  # as HOBOware appends them
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-_UNIT_START = re.compile(r"\s+in\s+|[,/_\s-]+|(?=[°℃℉%])|(?<=[a-z])(?=[CFK]$|Deg)")
+_UNIT_START = re.compile(r"\s+in\s+|[,/_\s-]+|(?=[°℃℉%])|(?<=[a-z])(?<![_ (\[][mcd])(?=[CFK]$|Deg)")
 _STATISTIC = re.compile(r"[ _](avg|ave\.?|average|mean|min|max|smp|\d+)$", re.IGNORECASE)
 _WORD = re.compile(r"(?:deg(?:rees?)?[ _.]+)?[^\s_,;:()\[\]]+", re.IGNORECASE)
 READING_FAMILIES = ("temperature", "voltage", "heat flux")
@@ -70,7 +70,8 @@ def split_unit(name: str) -> tuple[str, str]:
         stem, unit = name[: match.start()], name[match.end() :]
         numerator = re.split(r"[\s_,(\[]", stem)[-1] if "/" in match[0] and len(stem) > 1 else ""
         if parse_unit(unit) and not parse_unit(numerator) and not looks_like_unit(numerator):
-            return stem, unit
+            inside = stem.count("(") > stem.count(")")  # as in "Air (probe 2, °F)"
+            return (stem + ")", unit.rstrip(")")) if inside else (stem, unit)
     for match in _WORD.finditer(name):
         if len(match[0]) > 1 and _is_of_readings(match[0]) and match[0].lower() not in ("uv", "oc"):
             stem = re.sub(r"[(\[]\s*[)\]]", "", name[: match.start()] + name[match.end() :])

@@ -80,11 +80,14 @@ def parse_stamps(cells: Cells) -> Stamps:
 
 def _letters(cells: Cells) -> Cells:
     """A row of character codes for each cell, padded with zeros."""
-    width = int(np.clip(np.strings.str_len(cells).max(), 1, _LONGEST))
-    try:
-        return cells.astype(f"S{width}").view(np.uint8).reshape(-1, width)
-    except UnicodeError:
-        return cells.astype(f"U{width}").view(np.uint32).reshape(-1, width)
+    for width in (min(len(cells[0]) + 1, _LONGEST), _LONGEST):  # most often all are as long as the first
+        try:
+            letters: Cells = cells.astype(f"S{width}").view(np.uint8).reshape(-1, width)
+        except UnicodeError:
+            letters = cells.astype(f"U{width}").view(np.uint32).reshape(-1, width)
+        if not letters[:, -1].any():
+            break
+    return letters
 
 
 def _number_distinct(letters: Cells, known: dict[str, int]) -> NDArray[np.intp]:
@@ -106,7 +109,8 @@ def _read_shape(shape: str, letters: Cells, stamps: Stamps, rows: NDArray[np.int
     def field(name: str) -> Floats:
         value = np.zeros(len(letters) if name in spans else 1)
         for place in spans.get(name, ()):
-            value = 10 * value + (letters[:, place] - ord("0"))
+            value *= 10
+            value += letters[:, place] - ord("0")
         return value
 
     hour, minute, second = field("hour"), field("minute"), field("second")

@@ -55,9 +55,11 @@ def split(text: str, separator: str, path: Path, head_lines: int) -> tuple[list[
             piece = text[start : _end_of_row(text, start, start + _PIECE_CHARACTERS)]
             if regular := _split_regular(piece, separator, number):
                 yield regular
+                number = int(regular.rows[-1]) + 1
             else:
                 yield from blocks_of(split_records(piece, separator, path, number))
-            start, number = start + len(piece), number + piece.count("\n")
+                number += piece.count("\n")
+            start += len(piece)
 
     return list(split_records(text[:end], separator, path)), body(end)
 
@@ -73,10 +75,10 @@ def _end_of_row(text: str, start: int, near: int) -> int:
 
 
 def _split_regular(piece: str, separator: str, number: int) -> Block | None:
-    """What `split_records` gives, if all rows are ASCII and of one width, and quotes only wrap cells."""
+    """What `split_records` gives, for filled ASCII rows of one width whose quotes only wrap cells."""
     if not (piece.isascii() and separator.isascii()) or (separator == " " and re.search(r'["(\[%:]', piece)):
         return None
-    piece = piece.removesuffix("\n") + "\n"
+    piece = piece if piece.endswith("\n") else piece + "\n"
     codes = np.frombuffer(piece.encode() + bytes(_LONGEST_REGULAR_CELL), np.uint8)
     line_ends = np.flatnonzero(codes == ord("\n"))
     if separator == " ":
@@ -103,12 +105,9 @@ def _split_regular(piece: str, separator: str, number: int) -> Block | None:
     cells = letters.view(f"S{longest}").reshape(-1, width)
     if ((lengths > 0) & ((codes[starts] <= ord(" ")) | (codes[ends - 1] <= ord(" ")))).any():
         cells = np.strings.strip(cells)
-    rows = np.arange(number, number + len(cells))
-    blank = np.flatnonzero(cells[:, 0] == b"")
-    blank = blank[(cells[blank] == b"").all(axis=1)]
-    return (
-        Block(np.delete(rows, blank), np.delete(cells, blank, axis=0)) if len(blank) else Block(rows, cells)
-    )
+    if (cells[cells[:, 0] == b""] == b"").all(axis=1).any():  # a blank row
+        return None
+    return Block(np.arange(number, number + len(cells)), cells)
 
 
 def split_records(text: str, separator: str, path: Path, first: int = 1) -> Iterator[Record]:

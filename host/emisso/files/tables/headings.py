@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from emisso.files.tables.blocks import Block
-from emisso.files.tables.cells import NUMBER, Record, filled, is_time, is_value
+from emisso.files.tables.cells import NUMBER, Record, is_time, is_value
 from emisso.files.tables.columns import READING_FAMILIES, Column, fold, split_unit, unknown_unit
 from emisso.files.tables.layout import Layout
 from emisso.files.tables.units import Unit, factor_in, looks_like_unit, parse_unit
@@ -71,8 +71,12 @@ def with_unit_columns(
             continue
         owner = fold(_UNIT_HEADING.sub("", column.name))
         named = [each for each in numeric if owner and owner in (fold(each.name), fold(each.stem))]
-        left = [each for each in numeric if each.index < column.index]
-        owned = columns[(named or left[-1:] or numeric)[0].index]
+        left = [each for each in numeric if max(found, default=-1) < each.index < column.index]
+        right = [each for each in numeric if each.index > column.index and not found]
+        found.append(column.index)
+        if not (owners := named or left[-1:] or right):
+            continue
+        owned = columns[owners[0].index]
         others = {cell for cell in cells[cells != first].tolist() if cell and not is_value(cell)}
         change = min(
             (int((cells == cell).argmax()) for cell in list(others)[:20] if parse_unit(cell) != unit),
@@ -90,7 +94,6 @@ def with_unit_columns(
             if not owned.unit or (unit and unit.family == owned.unit.family)
             else owned
         )
-        found.append(column.index)
         if not named:
             declared.append(Declared(first, unit, column.label, in_passing=False))
     return columns, found, declared if len(found) == 1 else []
@@ -124,7 +127,9 @@ def _upper_headings(head: Sequence[Record], header: int | None, width: int) -> l
         if rise > header or head[header - rise][0] != head[header][0] - rise:
             continue
         cells = head[header - rise][1]
-        is_detail = bool(cells[0]) and filled(cells) <= 2 and width > 2 and not any(cells[2:])
+        # "Site, North wall" is a detail, unless the header leaves it to name the first column.
+        names_first = not head[header][1][0] and bool(split_unit(cells[0])[1] or "time" in cells[0].lower())
+        is_detail = bool(cells[0]) and width > 2 and not any(cells[2:]) and not names_first
         if any(map(is_value, cells)) or cells[0].endswith(":") or not any(cells[1:]) or is_detail:
             continue
         upper = ""

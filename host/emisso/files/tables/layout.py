@@ -26,7 +26,7 @@ class Layout:
 
 def find_layout(records: Sequence[Record], header_row: int | None = None) -> Layout:
     """Find the table among a file's first records. When in doubt a row is data, so that it gets a message."""
-    rows = [cells[:_CELLS_JUDGED] for _, cells in records]
+    rows = _without_margin([cells[:_CELLS_JUDGED] for _, cells in records])
     if header_row == 0:
         return Layout(0)
     if header_row is not None:
@@ -50,6 +50,16 @@ def find_layout(records: Sequence[Record], header_row: int | None = None) -> Lay
 
 def same_words(one: Sequence[str], other: Sequence[str]) -> bool:
     return "".join(one).casefold() == "".join(other).casefold()
+
+
+def _without_margin(rows: list[list[str]]) -> list[list[str]]:
+    """Less what is jotted beside the table: the few cells beyond an empty column."""
+    used = {index for cells in rows for index, cell in enumerate(cells) if cell}
+    for gap in sorted(set(range(min(used, default=0), max(used, default=0))) - used):
+        left, right = (sum(any(cells[side]) for cells in rows) for side in (slice(gap), slice(gap, None)))
+        if right < min(left - 1, 12) and left == len(rows):
+            return [cells[:gap] for cells in rows]
+    return rows
 
 
 def _values(cells: Sequence[str]) -> frozenset[int]:

@@ -94,7 +94,7 @@ def _is_footer(row: list[str], typical: list[str], labels: Cells) -> bool:
     if label.endswith(":"):
         return bool(label != labels[0] and not labels[0].endswith(":"))
     if is_value(typical[0]):
-        return filled(row) < filled(typical) or not any(map(NUMBER.fullmatch, row))
+        return filled(row) < filled(typical) or not re.search(r"\d", label) or not any(map(is_value, row))
     return filled(row) == 1 and not (labels == label).any()
 
 

@@ -79,14 +79,16 @@ def unlabelled_mean(cells: Cells, rows: Cells) -> Mask:
         places = [place for place, cell in enumerate(cells[index].tolist()) if NUMBER.fullmatch(cell)]
         texts = np.strings.replace(cells[:, places], ",", ".")
         try:
-            values = texts[: index + 1].astype(np.float64)
+            values = _numbers(texts[: index + 1])
         except ValueError:
             continue
         if not places or not (np.abs(values) < 1e30).all() or not np.ptp(values, axis=0).any():
             continue
         points = np.strings.find(texts, ".")
         decimals = np.where(points < 0, 0, np.strings.str_len(texts) - points - 1)
-        if (np.abs(values[-1] - values[:-1].mean(axis=0)) > 0.51 * 10.0 ** -decimals[index]).any():
+        if (
+            np.abs(values[-1] - values[:-1].mean(axis=0)) > 0.51 * 10.0 ** -decimals[index].clip(0, 20)
+        ).any():
             continue
         finer = (decimals[index] > decimals[:index].max(axis=0)).any()
         unnamed = ((cells[index] == "") & (cells[:index] != "").all(axis=0)).any()
@@ -97,8 +99,12 @@ def unlabelled_mean(cells: Cells, rows: Cells) -> Mask:
     return below
 
 
+def _numbers(texts: Cells) -> Floats:
+    return np.array([[float(text) for text in row] for row in texts.tolist()])
+
+
 def _is_scatter(row: Cells, values: Floats) -> bool:
     try:
-        return len(row) == 1 and np.allclose(row.astype(np.float64), values.std(axis=0, ddof=1), rtol=0.3)
+        return len(row) == 1 and np.allclose(_numbers(row), values.std(axis=0, ddof=1), rtol=0.3)
     except ValueError:
         return False

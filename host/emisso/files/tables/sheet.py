@@ -18,6 +18,7 @@ from emisso.files.tables.cells import CellError, Cells, is_time, is_value
 from emisso.files.tables.columns import Column, ColumnKey, fold, matching, name_of
 from emisso.files.tables.headings import Declared
 from emisso.files.tables.options import TableOptions
+from emisso.files.tables.time_columns import calendar_columns
 
 __all__ = ["ENCODING_ADVICE", "TIME_NAMES", "Sheet", "Source", "list_rows"]
 
@@ -42,8 +43,8 @@ class Source(NamedTuple):
 class Sheet:
     """`rows` holds each row's number in the file, and `titles` the lines above the header.
 
-    `warnings` names all that is left out. From the first column that is read, that includes the columns not
-    read yet, so whoever passes the warnings on has accounted for the whole file.
+    `warnings` names all that is left out. Once any column but the time is read, that includes the columns
+    not read yet, so whoever passes the warnings on has accounted for the whole file.
     """
 
     path: Path
@@ -98,7 +99,9 @@ class Sheet:
         so_called = (column for column in self.columns if _TIME_WORD.search(column.name))
         # PicoLog leaves the heading of its Unix time empty.
         unnamed = not self.columns[0].name and re.fullmatch(r"[1-3]\d{9}([.,]\d+)?", first_row[0])
-        return next(chain(timed, so_called), self.columns[0] if unnamed else None)
+        return next(
+            chain(timed, calendar_columns(self.columns), so_called), self.columns[0] if unnamed else None
+        )
 
     @cached_property
     def is_log(self) -> bool:
@@ -124,7 +127,8 @@ class Sheet:
         if account.unread_warning in self.warnings:
             self.warnings.remove(account.unread_warning)
         others = (column for column in self.columns if column.index not in account.used)
-        if unread := [column for column in others if not self.why_idle(column)]:
+        begun = any(account.idle.get(index) != "the time" for index in account.used)
+        if begun and (unread := [column for column in others if not self.why_idle(column)]):
             example = f'"{unread[0].name[:60]}"' if unread[0].name else unread[0].index + 1
             account.unread_warning = (
                 f"{self.path.name}: nothing reads {list_columns(unread)}. Under [table], give a column its "

@@ -14,6 +14,7 @@ from emisso.files.tables.cells import NO_READING, NUMBER, CellError, Floats, Mas
 from emisso.files.tables.columns import Column, ColumnKey, name_of, split_unit
 from emisso.files.tables.numbers import Notation, parse_numbers, shown_mark
 from emisso.files.tables.sheet import ENCODING_ADVICE, Sheet
+from emisso.files.tables.time_columns import axis_from_columns
 from emisso.files.tables.unit_choice import stated_unit, written_unit
 from emisso.files.tables.units import CELSIUS, PERCENT, Unit, parse_unit
 from emisso.files.tables.wild import NO_READING_CODES, error_values, wild_values
@@ -186,7 +187,7 @@ class Table(Sheet):
         if column.index not in self._axes:
             with self._reading(column):
                 refuse(self.cells[:, column.index] == "", "is empty. Fill it in, or delete the row")
-                axis = times.axis_from_columns(self.cells, self.columns, column, self.options)
+                axis = axis_from_columns(self.cells, self.columns, column, self.options)
             self._axes[column.index] = axis or self._axis_from_numbers(column, key or "time")
         return column, self._axes[column.index]
 
@@ -218,10 +219,8 @@ class Table(Sheet):
 
     def _used_axis(self, key: ColumnKey | None) -> tuple[Column, times.TimeAxis]:
         column, axis = self.time_axis(key)
-        self.account.used |= {each.index for each in axis.parts}
-        if self.why_idle(column):
-            self.account.used.add(column.index)
-        self.use(column)
+        self.account.idle |= {each.index: "the time" for each in (column, *axis.parts)}
+        self.use(column, *axis.parts)
         if not axis.dated and not is_time(self.cells[0, column.index]):
             self._unit(column, key or "time", parse_unit(self.options.time_unit or "") or _SECOND)
         for index, note in axis.notes:

@@ -1,24 +1,19 @@
 """A time axis from dates and times: the order of day and month, noon, midnight and summer time."""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
-from emisso.files.tables.cells import CellError, Cells, Floats, Mask, is_time, refuse
-from emisso.files.tables.columns import Column, fold
+from emisso.files.tables.cells import CellError, Cells, Floats, Mask, refuse, usual_step
+from emisso.files.tables.columns import Column
 from emisso.files.tables.dates import DAY_S, Stamps, parse_stamps
 from emisso.files.tables.options import DateOrder, TableOptions
 
 HOUR_S, HALF_DAY_S = 3600.0, DAY_S / 2
 _SERIAL_OF_1970 = 25569  # spreadsheets count days from 1900
 _CALENDAR_S = (-6.2e10, 2.5e11)  # the years 1 to 9999, which a datetime can hold
-_PACKED_DATE = re.compile(r"20\d\d(0\d|1[0-2])[0-3]\d")
-_PACKED_STAMP = re.compile(rf"{_PACKED_DATE.pattern}[0-2]\d([0-5]\d){{1,2}}")
-_PARTS_OF_A_SECOND = {"ms": 1e3, "msec": 1e3, "millisecond": 1e3, "milliseconds": 1e3, "us": 1e6}
 _WHICH_ORDER = 'could have its day or its month first. Set date_order = "dmy", "mdy" or "ymd" under [table]'
 
 
@@ -44,11 +39,6 @@ def as_datetime(seconds: float) -> datetime:
     return datetime(1970, 1, 1) + timedelta(seconds=round(np.clip(seconds, *_CALENDAR_S), 3))
 
 
-def usual_step(steps: Floats) -> float:
-    """Their median; in a long log, that of an even sample."""
-    return float(np.median(steps[:: 1 + len(steps) // 5000])) if len(steps) else 0.0
-
-
 def axis_from_numbers(values: Floats, scale: float | None, options: TableOptions) -> TimeAxis:
     """`scale` is the column's unit in seconds, where that is known."""
     if scale is not None:
@@ -65,38 +55,6 @@ def axis_from_numbers(values: Floats, scale: float | None, options: TableOptions
     return TimeAxis(values)
 
 
-def axis_from_columns(
-    cells: Cells, columns: Sequence[Column], column: Column, options: TableOptions
-) -> TimeAxis | None:
-    """The times of `column`, with the date and the milliseconds from beside it. None if it holds numbers."""
-    first = cells[0].tolist()
-    packed = fold(column.name) == "date" and _PACKED_DATE.fullmatch(first[column.index])
-    if not (is_time(first[column.index]) or _PACKED_STAMP.fullmatch(first[column.index]) or packed):
-        return None
-    stamps = [each for each in columns[:40] if is_time(first[each.index])]
-    stamps += [
-        each for each in columns if fold(each.name) == "date" and _PACKED_DATE.fullmatch(first[each.index])
-    ]
-    clocks = [each for each in stamps if re.match(r"\D*\d+:\S*( ?[ap]\.? ?m\.?)?$", first[each.index], re.I)]
-    days = [each for each in stamps if clocks and _holds_days(cells[:, each.index])]
-    parts = [days[0], clocks[0]] if days and column in (days[0], clocks[0]) else [column]
-    texts = cells[:, parts[-1].index]
-    if len(parts) > 1:
-        dates = np.strings.replace(
-            np.strings.replace(cells[:, days[0].index], "T00:00:00", ""), " 00:00:00", ""
-        )
-        if (blank := dates == "").any():  # written once a day
-            dates = dates[np.maximum.accumulate(np.where(blank, 0, np.arange(len(dates))))]
-        texts = np.strings.add(np.strings.add(dates, " "), texts)
-    axis = _axis_from_text(texts, f"{column.name} {column.unit_text}", options)
-    for after in columns[max(each.index for each in parts) + 1 :][:1]:
-        if (per_second := _PARTS_OF_A_SECOND.get(fold(after.name))) and not (axis.seconds % 1).any():
-            with suppress(ValueError):
-                if (np.abs(fraction := cells[:, after.index].astype(np.float64) / per_second) < 1).all():
-                    axis, parts = replace(axis, seconds=axis.seconds + fraction), [*parts, after]
-    return replace(axis, parts=tuple(parts))
-
-
 def why_backwards(seconds: Floats, index: int) -> str:
     """What to say of the row at `index`, which is earlier than the one above it."""
     if -HALF_DAY_S <= seconds[index] - seconds[index - 1] < -10 * HOUR_S:
@@ -106,12 +64,7 @@ def why_backwards(seconds: Floats, index: int) -> str:
     return "is earlier than the row above. Sort the rows by time, oldest first"
 
 
-def _holds_days(cells: Cells) -> bool:
-    """A workbook's dates are all at midnight; a log that only starts then has other times too."""
-    return ":" not in cells[0] or all(cell.endswith("00:00:00") and len(cell) > 8 for cell in cells if cell)
-
-
-def _axis_from_text(cells: Cells, heading: str, options: TableOptions) -> TimeAxis:
+def axis_from_text(cells: Cells, heading: str, options: TableOptions) -> TimeAxis:
     """Dates with times, times of day, or elapsed times such as 01:30:00."""
     stamps = parse_stamps(cells)
     if list(stamps.dates) == [""]:

@@ -55,7 +55,7 @@ _SQUARE_METRES = {"m": 1, "cm": 1e-4, "mm": 1e-6, "ft": 0.09290304, "in": 0.0006
 # The degree sign, its look-alikes, and what old Mac, DOS and Japanese code pages make of it.
 _DEGREE = re.compile(r"â?[°º˚¡ø*?'\ufffd](?=\s*[cfk]\W*$)|°")
 _UNIT_WORD = re.compile(
-    r"(k?cal|btu|[kmµ]?(wh|ohms?)|[kmµ]w|[km]j|mk|ck|[hk]pa|m?bar|psi|lux|counts?|cts|adc|raw|lsb|digits?"
+    r"(k?cal|btu|[kmµ]?(wh|ohms?)|[kmµ]w|[km]j|mk|ck|(?-i:[mcd]C)|[hk]pa|m?bar|psi|lux|counts?|cts|adc|raw|lsb|digits?"
     r"|rankine|r[eé]aumur|(deg|grad)\.? ?(r|re|ra)|(deci|centi|milli)-?(deg\w*|kelvin|celsius|grad)"
     r"|tenths?|hundredths?|ticks|ppm|permille|a\.u\.)",
     re.IGNORECASE,
@@ -98,7 +98,7 @@ def looks_like_unit(word: str) -> bool:
     """Whether a word may be a unit, known or not: kcal, °Ré, J/m²s, but not "inside" or "in/out"."""
     parts = re.split(r"[/·]", word.strip("()[] "))
     if len(parts) > 1 and any(parse_unit(re.sub(r"[\d²³]", "", part)) for part in parts):
-        return all(len(part) <= 6 for part in parts) and word.lower() not in ("t/c", "s/n", "a/c")
+        return all(len(part) <= 6 for part in parts) and word[:3].lower() not in ("t/c", "s/n", "a/c")
     return bool(
         re.search(r"(?<![\dNn])°|[‰Ω²]|\b[ck]?m\^?-2\b", word) or any(map(_UNIT_WORD.fullmatch, parts))
     )

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from emisso.files.tables.cells import Floats, Mask
+from emisso.files.tables.cells import Floats, Mask, usual_step
 
 # Written for "no reading" by loggers (Campbell, HOBO and others), whatever the quantity.
 NO_READING_CODES = (
@@ -52,7 +52,7 @@ def error_values(values: Floats, *, thermometer: bool) -> Mask:
     code = values[rows]
     distance = np.abs(code - np.clip(code, np.minimum(before, after), np.maximum(before, after)))
     gaps, gap_of_row, lengths = np.unique(place, return_inverse=True, return_counts=True)
-    usual = _steps_around(np.abs(np.diff(readings)), gaps - 1, gaps)[gap_of_row]
+    usual = _around(np.abs(np.diff(readings)), gaps - 1, gaps)[gap_of_row]
     far = distance > np.maximum(_FAR_STEPS / 2 * usual, _NEAR_CODE)
     # A setpoint may well be 85, and then it is held.
     held = (lengths[gap_of_row] > _LONGEST_SPIKE) | (4 * lengths[gap_of_row] > len(values))
@@ -73,7 +73,7 @@ def wild_values(values: Floats) -> Mask:
     if len(readings) < _LEAST_ROWS or not steps.any():
         return wild
     resolution = min(float(steps.min(where=steps > 0, initial=np.inf)), _COARSEST)
-    least = max(float(np.median(steps[:: 1 + len(steps) // 5000])), resolution, 1e-9 * abs(readings[0]))
+    least = max(usual_step(steps), resolution, 1e-9 * abs(readings[0]))
     leaps = np.flatnonzero(steps > _FAR_STEPS * least) + 1
     if not len(leaps) or len(leaps) > max(8, 4 * _MOST_WILD * len(readings)):
         return wild
@@ -90,8 +90,10 @@ def wild_values(values: Floats) -> Mask:
     after = readings[np.where(stop < len(readings), stop, start - 1)]
     inside = readings[np.minimum(start[:, None] + np.arange(_LONGEST_SPIKE), stop[:, None] - 1)]
     distance = np.minimum(np.abs(inside - before[:, None]), np.abs(inside - after[:, None])).min(axis=1)
-    usual = _steps_around(steps, start - 1, stop)
-    usual = np.where(inner, usual, _steps_around(steps, start - 1, stop, share=0.9))
+    # A good row between two spikes is far from its neighbours too, but not from the level around them.
+    distance = np.minimum(distance, np.abs(inside - _around(readings, start, stop, 0.5)[:, None]).min(axis=1))
+    usual = _around(steps, start - 1, stop)
+    usual = np.where(inner, usual, _around(steps, start - 1, stop, share=0.9))
     far = (distance > _FAR_STEPS * np.maximum(usual, least)) & (distance > 2 * np.abs(after - before))
     if far.sum() > max(3, _MOST_WILD * len(readings)):
         return wild
@@ -102,15 +104,13 @@ def wild_values(values: Floats) -> Mask:
     return wild
 
 
-def _steps_around(
-    steps: Floats, left: NDArray[np.intp], right: NDArray[np.intp], share: float = 0.7
-) -> Floats:
-    """The size that this share of the steps stay within, just before `left` and from `right` on."""
+def _around(values: Floats, left: NDArray[np.intp], right: NDArray[np.intp], share: float = 0.7) -> Floats:
+    """The value that this share stay within, of the few just before `left` and from `right` on."""
     near = np.hstack([left[:, None] - np.arange(1, _AROUND + 1), right[:, None] + np.arange(_AROUND)])
-    there = (near >= 0) & (near < len(steps))
-    ranked = np.sort(np.where(there, steps[np.clip(near, 0, len(steps) - 1)], np.inf), axis=1)
+    there = (near >= 0) & (near < len(values))
+    ranked = np.sort(np.where(there, values[np.clip(near, 0, len(values) - 1)], np.inf), axis=1)
     found = ranked[np.arange(len(near)), (share * there.sum(axis=1)).astype(int)]
-    return np.where(np.isfinite(found), found, np.median(steps))
+    return np.where(np.isfinite(found), found, usual_step(values))
 
 
 def _has_few_levels(readings: Floats) -> bool:

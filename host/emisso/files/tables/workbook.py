@@ -1,6 +1,7 @@
 """Rows of cells from an Excel workbook, spelt as a clean text file would spell them."""
 
 import io
+import operator
 import re
 import warnings
 import zipfile
@@ -27,6 +28,7 @@ _SUMMING_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^>]*>[^<]{0,30}?(?:AVERAGE|MEDIAN|STDEV|VAR|SUM|SUBTOTAL|MIN|MAX|COUNT)'
     rb"[.A-Z]*\((?:\d+,)?\$?\1\$?\d+:\$?\1\$?\d+\)"
 )
+_WIDE = 50
 HIDDEN, STRUCK = "hidden in the workbook", "struck through"
 Marks = dict[int, str]
 Sheets = dict[str, Callable[[Marks], Iterable[list[str]]]]
@@ -90,6 +92,7 @@ def _new_sheets(path: Path) -> Sheets:
             raise InputError(f"{path} unpacks to over {MAX_FILE_BYTES / 1e6:g} MB, the limit. Split it.")
         styles = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("styles.xml"))
     import openpyxl
+    from openpyxl.cell.read_only import EMPTY_CELL
 
     def rows(sheet: Any, marks: Marks) -> Iterator[list[str]]:
         with sheet._get_source() as xml:  # a sheet that is read row by row shows neither of these
@@ -98,6 +101,9 @@ def _new_sheets(path: Path) -> Sheets:
                 marks |= {int(found[1]): HIDDEN for found in _HIDDEN_ROW.finditer(piece)}
         sheet.reset_dimensions()  # some programs store too small a range, which would hide rows
         for number, row in enumerate(sheet.iter_rows(), 1):
+            if len(row) > _WIDE:  # most often from a format that runs to the sheet's edge
+                stored = filter(partial(operator.is_not, EMPTY_CELL), row)
+                row = row[: max((cell.column for cell in stored if cell.value is not None), default=0)]
             cells = [_spell(cell.value, cell.number_format or "") for cell in row]
             if strikes and _is_struck(cells, (bool(cell.font and cell.font.strike) for cell in row)):
                 marks[number] = STRUCK
@@ -118,7 +124,9 @@ def _pieces(xml: Any) -> Iterator[bytes]:
 def _old_sheets(data: bytes) -> Sheets:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
+    book = xlrd.open_workbook(
+        file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+    )
     # A cell shown as 90% holds 0.9, and only its format says so.
     formats = [getattr(book.format_map.get(style.format_key), "format_str", "") for style in book.xf_list]
     struck = [bool(book.font_list[style.font_index].struck_out) for style in book.xf_list]

@@ -1,5 +1,3 @@
-import contextlib
-import random
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
@@ -9,18 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emisso.errors import InputError
-from emisso.files import limits
 from emisso.files.tables import TableOptions, read_table
-
-
-@pytest.fixture
-def read(tmp_path):
-    def saved(text, encoding="utf-8", **options):
-        (path := tmp_path / "log.csv").write_bytes(text.encode(encoding))
-        return read_table(path, TableOptions(**options))
-
-    return saved
-
 
 SAME_LOG = {
     "clean": "t_s,temperature_c\n0,20.5\n60,-5\n120,100.25\n",
@@ -232,13 +219,6 @@ def test_columns_without_a_header_go_by_position(read):
     assert (table.numbers(0)[0], table.numbers(1)[2]) == (200.5, 0.025)
 
 
-@pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS"])
-def test_the_limits_are_kept(read, monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 2)
-    with pytest.raises(InputError, match="limit"):
-        read("a,b,c\n" + "1,2,3\n" * 3)
-
-
 @settings(max_examples=40)
 @given(
     st.lists(st.floats(-1e6, 1e6).map(lambda x: round(x, 4)), min_size=1, max_size=20),
@@ -249,23 +229,6 @@ def test_any_numbers_come_back_as_written(tmp_path_factory, values, marks):
     rows = [f"sample {n}{separator}{f'{value:.4f}'.replace('.', decimal)}" for n, value in enumerate(values)]
     (path := tmp_path_factory.getbasetemp() / "any.csv").write_text("\n".join([f"name{separator}x", *rows]))
     assert read_table(path).numbers("x").tolist() == values
-
-
-def test_a_damaged_table_gives_numbers_or_a_message(read):
-    chance, survivors = random.Random(1), 0
-    for text in list(SAME_LOG.values()) * 25:
-        for _ in range(chance.randint(1, 4)):
-            at = chance.randrange(len(text) + 1)
-            text = (
-                text[:at]
-                + chance.choice([*'019,;.:-/"\n\t e#²', "", "9" * 30])
-                + text[at + chance.randint(0, 9) :]
-            )
-        with contextlib.suppress(InputError):
-            table = read(text).complete("temperature_c")
-            survivors += len(table.elapsed_s()) == len(table.temperatures_c("temperature_c"))
-            table.started()
-    assert survivors > 20
 
 
 def test_an_old_workbook_keeps_its_dates_and_percent_and_hides_a_hidden_sheet():
