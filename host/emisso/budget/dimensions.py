@@ -132,7 +132,7 @@ class Dimensions:
         first, second = (self._rescaled(term, lead.known, text, bool(typed_in)) for term in (first, second))
         if apply is np.arctan2:
             return Term.joined(function, first, second, unit=_RADIAN)
-        one_unit = lead.in_degrees or (first.known.symbol and second.known.symbol)
+        one_unit = lead.in_degrees or lead.known.is_angle or (first.known.symbol and second.known.symbol)
         found = replace(
             Term.joined(
                 function, first, second, unit=lead.unit if one_unit else replace(lead.known, symbol="")

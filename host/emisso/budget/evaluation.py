@@ -14,7 +14,7 @@ from emisso.budget.dimensions import Dimensions, Finding
 from emisso.budget.formula import Formula, Function, Macro, parse
 from emisso.budget.job import BudgetJob, LineSpec
 from emisso.budget.terms import Term
-from emisso.budget.units import parse_unit
+from emisso.budget.units import parse_unit, quotient
 from emisso.errors import InputError
 from emisso.files.jobs import load_job
 from emisso.files.quantities import monte_carlo_settings
@@ -105,7 +105,7 @@ def _inputs(job: BudgetJob, lines: Mapping[str, LineFit]) -> tuple[dict[str, Inp
     for name, line in lines.items():
         parameters, between = line.inputs(f"{name}_intercept", f"{name}_slope")
         x_unit, y_unit = job.lines[name].x_unit, job.lines[name].y_unit
-        units = (y_unit, f"({y_unit})/({x_unit})" if x_unit and y_unit else "")
+        units = (y_unit, quotient(y_unit, x_unit))
         for (key, given), unit in zip(parameters.items(), units, strict=True):
             inputs[key] = replace(given, unit=unit)
         correlations += between

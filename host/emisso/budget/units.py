@@ -38,8 +38,11 @@ class Unit:
     def __str__(self) -> str:
         if self.symbol:
             return self.symbol
-        size = [] if same(self.scale, 1) else [f"{self.scale:.6g}"]
-        return " ".join([*size, self.coherent.symbol]).strip() or "a plain number"
+        name = self.coherent.symbol
+        if same(self.scale, 1):
+            return name or "a plain number"
+        prefix = next((prefix for prefix, size in _PREFIXES.items() if same(size, self.scale)), None)
+        return prefix + name if prefix and name in _PREFIXED else f"units of {self.scale:.6g} {name}".strip()
 
     @property
     def coherent(self) -> "Unit":
@@ -74,10 +77,19 @@ def same(first: float, second: float) -> bool:
 def parse_unit(text: str) -> Unit:
     """All that follows a solidus divides, so W/m²K is W/(m² K). Text that is no unit is an unknown word."""
     plain = _plain(text)
+    if plain.lower() in ("dimensionless", "unitless", "none", "–", "—"):
+        return Unit(symbol=text)
     if plain in _ZEROS_K:
         return Unit(frozenset({("K", 1)}), _UNITS[plain].scale, _ZEROS_K[plain], text)
     unit = _product(_DIFFERENCE.sub("", plain)) or Unit(frozenset({(text, 1)}))
     return Unit(unit.dimension, unit.scale, symbol=text)
+
+
+def quotient(above: str, below: str) -> str:
+    """The unit of a slope; none if either is not stated."""
+    if not (above and below):
+        return ""
+    return "/".join(f"({text})" if re.search(r"[/ ·*]", text) else text for text in (above, below))
 
 
 def _plain(text: str) -> str:

@@ -245,6 +245,15 @@ def test_the_files_of_a_close_neighbour_are_refused(tmp_path, keys):
         job.run()
 
 
+def test_a_reading_is_another_modes_when_four_times_nearer_to_it(tmp_path):
+    job = Job(tmp_path, (32, 42, 100))
+    job.log(32, lambda after_s: 7.9)
+    assert said(job, "taken at one setting")
+    job.log(32, lambda after_s: 8.1)
+    with pytest.raises(InputError, match=r"log-32\.csv has the radiator at 40\.1"):
+        job.run()
+
+
 @pytest.mark.parametrize(("off_k", "named"), [(0.82, False), (0.84, True), (-0.84, True)])
 def test_a_log_that_contradicts_the_pairs_is_named(job, off_k, named):
     """The slack is U and the documented drift and instability: 0.578 + 0.1 + 0.15 K."""

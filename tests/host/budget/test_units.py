@@ -90,7 +90,7 @@ MISFITS = [
     ("1 - eps", "", 0.1, "eps (%)"),
     ("d / L", "%", 1, "to be in %"),
     ("log(d / L)", "", math.log(0.01), "log needs"),
-    ("V / R", "nA", 2500, "to be in nA"),
+    ("V / R", "nA", 2500, "to be in nA, but the model gives µA"),
     ("L * (1 + alpha * (t - 20))", "m", 2 * (1 + 11.5e-6 * 60), "alpha"),
     ("T + gain * n", "K", 300.014, "gain"),
     ("k / d + h", "W/(m² K)", 10, "h (W/m²K)"),
