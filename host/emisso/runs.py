@@ -30,7 +30,7 @@ from emisso.reports.report import Report
 if TYPE_CHECKING:
     from emisso.blackbody.evaluation import JobSource
     from emisso.characterize import Work
-    from emisso.emissometer import EmissivityResult, Setup
+    from emisso.emissometer import Setup
 
 __all__ = ["Issued", "run_characterize", "run_measure", "run_verify"]
 
@@ -69,17 +69,15 @@ def run_characterize(
     from emisso.characterize import characterize
     from emisso.characterize.live import Characterizing
     from emisso.reports.characterize import PROFILE_FILE, STEM, characterize_report
-    from emisso.reports.emissometer import emissivity_report
-
-    def file_session(result: EmissivityResult) -> None:
-        assert result.session is not None
-        file_report(book, result.session.number, emissivity_report(result))
+    from emisso.reports.emissometer import issue_report
 
     characterize(work)  # the files alone, so that a mistake in one shows before any heating
     files = [
         f"{STEM}{end}" for end in (".json", ".pdf", "-*.png", *(f"-{item}.csv" for item in work.live_items))
     ]
-    procedure = Characterizing(bench, book, work, file_session, monte_carlo=monte_carlo)
+    procedure = Characterizing(
+        bench, book, work, lambda result: issue_report(result, book), monte_carlo=monte_carlo
+    )
     return _run(procedure, characterize_report, [*files, PROFILE_FILE], **options)
 
 
@@ -153,7 +151,7 @@ def _run(
         error.args = (f"{error}\n{kept()}".strip(),)
         raise
     except KeyboardInterrupt:
-        bench.emit(Notice(f"\nStopped, with the heater off. {kept()}", "strong"))
+        bench.emit(Notice(f"Stopped, with the heater off. {kept()}", "strong"))
         raise
     if destination is None:
         return Issued(report, number(), None, False)

@@ -132,12 +132,15 @@ class _Owner:
         self, party: object, verb: str, subject: Any, purpose: str = "", stopped: bool = False
     ) -> Any:
         if verb == "hello":
-            self._restarts[party] = None
+            with contextlib.suppress(BoardRestarted), self._restart_told(party):  # no news to a newcomer
+                return self._kind, self.served.identify()
             return self._kind, self.served.identify()
         if verb == "reserve":
             self._require_free(party, subject)
+            with self._restart_told(party):
+                self.served.entrust(party, subject)
             self._reserved[subject] = _Reservation(party, purpose, stopped)
-            return self.served.entrust(party, subject)
+            return None
         if verb == "release":
             self._require_free(party, subject)
             self._reserved.pop(subject, None)
@@ -152,8 +155,15 @@ class _Owner:
             raise BoardRestarted(*restart.args)
         elif effect is Effect.CHANGE:
             self._require_free(party, unit)
-        try:
+        with self._restart_told(party):
             return self.served.carry_out(party, subject)
+
+    @contextlib.contextmanager
+    def _restart_told(self, party: object) -> Iterator[None]:
+        """The board tells of a restart once, and every party must hear of it."""
+        self._restarts.setdefault(party, None)
+        try:
+            yield
         except BoardRestarted as restart:
             self._restarts = dict.fromkeys(self._restarts, restart) | {party: None}
             raise

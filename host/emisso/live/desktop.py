@@ -25,7 +25,8 @@ def awake() -> Iterator[None]:
             import ctypes
 
             require = ctypes.windll.kernel32.SetThreadExecutionState
-            stack.callback(require, ctypes.c_uint(require(ctypes.c_uint(_CONTINUOUS | _SYSTEM_REQUIRED))))
+            require(ctypes.c_uint(_CONTINUOUS | _SYSTEM_REQUIRED))
+            stack.callback(require, ctypes.c_uint(_CONTINUOUS))
         elif command := _inhibitor():
             try:
                 # The hold lasts as long as `cat`, and that as long as this process keeps the pipe open.

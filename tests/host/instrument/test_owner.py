@@ -76,6 +76,7 @@ def test_a_guest_gets_the_errors_that_the_owner_would(rig, connect):
         second.query("*CLS\nOUTP 1")
     rig.inject("power-cycle")
     rig.run(seconds=5)
+    assert connect().loop().status().state == "off"
     for controller in (second, first):  # each hears of it, once
         with pytest.raises(BoardRestarted):
             controller.loop().status()

@@ -68,6 +68,9 @@ def press_ctrl_c(_):
     raise KeyboardInterrupt
 
 
+@pytest.mark.parametrize(
+    "case", ["measure", pytest.param("verify", marks=pytest.mark.slow), "characterize"], indirect=True
+)
 def test_one_session_outlasts_every_interruption_and_a_firmware_update(case, cli, monkeypatch):
     rig, cables = case.rig, []
 

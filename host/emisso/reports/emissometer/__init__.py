@@ -1,12 +1,14 @@
 """The report of an emissivity result, live or from saved readings."""
 
 from emisso.emissometer import EmissivityResult
+from emisso.labbook import LabBook
 from emisso.reports.emissometer.data import result_files, result_json
 from emisso.reports.emissometer.document import result_document
 from emisso.reports.emissometer.quality import chart_report, register_report
+from emisso.reports.records import file_report
 from emisso.reports.report import Report
 
-__all__ = ["FILES", "STEM", "chart_report", "emissivity_report", "register_report"]
+__all__ = ["FILES", "STEM", "chart_report", "emissivity_report", "issue_report", "register_report"]
 
 STEM = "emissivity"
 FILES = (
@@ -18,3 +20,11 @@ FILES = (
 def emissivity_report(result: EmissivityResult) -> Report:
     """Terminal tables, JSON, CSV and PDF; `.save(folder)` writes the files."""
     return Report(STEM, result_document(result), result_json(result), result_files(result), result.favourable)
+
+
+def issue_report(result: EmissivityResult, book: LabBook) -> Report:
+    """Make a live session's report and store it in the lab book, which ends the session."""
+    assert result.session is not None
+    report = emissivity_report(result)
+    file_report(book, result.session.number, report)
+    return report
