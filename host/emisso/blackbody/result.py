@@ -1,5 +1,7 @@
 """What a calibration or a verification found."""
 
+import calendar
+import datetime
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,6 +15,15 @@ from emisso.uncertainty import Budget
 
 CorrectionTable = tuple[tuple[float, float], ...]
 """Pairs of the sensor's own temperature in °C and the kelvins that the controller adds to it."""
+
+
+def expiry(day: datetime.date | None, months: int | None) -> datetime.date | None:
+    """The last day on which a verification of that day holds, if both are known."""
+    if day is None or months is None:
+        return None
+    years, month = divmod(day.month - 1 + months, 12)
+    year = min(day.year + years, datetime.MAXYEAR)
+    return datetime.date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
 @dataclass(frozen=True, eq=False)

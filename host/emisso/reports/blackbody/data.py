@@ -7,6 +7,7 @@ from typing import Any
 
 from emisso.blackbody import ModeResult, Verification
 from emisso.blackbody.comparison import Series
+from emisso.blackbody.result import expiry
 from emisso.reports.blackbody import wording
 from emisso.reports.budget import budget_csv, budget_json
 from emisso.reports.csvfile import csv_bytes
@@ -35,7 +36,14 @@ def verification_json(result: Verification) -> dict[str, Any]:
         "number": job.certificate.number,
         "date": job.date,
         "customer": job.customer.name if job.customer else None,
-        "radiator": {"name": job.radiator.name, "serial": job.radiator.serial},
+        "radiator": {
+            "name": job.radiator.name,
+            "serial": job.radiator.serial,
+            "emissivity": job.radiator.documented.emissivity,
+            "emissivity_setting": job.radiator.emissivity_setting or 1.0,
+        },
+        "valid_until": expiry(job.date, job.radiator.calibration_interval_months),
+        "room_c": job.room.temperature_c,
         "confidence": job.confidence,
         "verdict": result.verdict,
         "draft": result.draft,
@@ -50,6 +58,7 @@ def verification_json(result: Verification) -> dict[str, Any]:
         data |= {
             "session": run.session,
             "instrument": run.instrument,
+            "corrections_found": run.table,
             "corrections_written": run.written_table,
         }
     return data
@@ -89,6 +98,7 @@ def _mode_json(result: Verification, mode: ModeResult) -> dict[str, Any]:
         "temperature_c": mode.temperature_c,
         "setter": mode.setter,
         "radiator_c": comparison.radiator_c,
+        "standard_band_um": mode.standard.band_um if mode.standard else None,
         "limits": mode.limits,
         "series": [_series_json(series) for series in comparison.series],
         **budget_json(mode.budget),

@@ -1,7 +1,6 @@
 """All the files of a verification, and their place in the lab book."""
 
 import dataclasses
-import datetime
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -11,9 +10,10 @@ from emisso.labbook import LabBook
 from emisso.reports.blackbody import certificate, protocol, wording
 from emisso.reports.blackbody.data import csv_files, verification_json
 from emisso.reports.blackbody.dcc import dcc_xml
-from emisso.reports.blackbody.paper import DCC_NAME, Paper
+from emisso.reports.blackbody.paper import paper_for
 from emisso.reports.blackbody.summary import summary
 from emisso.reports.document import Figure, slug
+from emisso.reports.paper import DCC_NAME
 from emisso.reports.plots import figure_png
 from emisso.reports.records import file_report
 from emisso.reports.report import Report
@@ -26,7 +26,6 @@ LIVE_FILES = (*FILES, "verify-*.png", "verify-budget*.csv", "verify-log-*.csv", 
 
 def verification_report(result: Verification) -> Report:
     """The certificate with its DCC, or the notice of unfitness; the protocol; JSON, CSV and plots."""
-    issued = result.job.certificate.issued or datetime.date.today()
     drawn: dict[str, bytes] = {}
 
     def picture(figure: Figure) -> tuple[str, bytes]:
@@ -35,12 +34,12 @@ def verification_report(result: Verification) -> Report:
             drawn[name] = figure_png(figure, simulated=result.target is not None)
         return name, drawn[name]
 
-    paper, title = Paper(result, issued, picture), wording.document_name(result)
+    paper, title = paper_for(result, picture), wording.document_name(result)
     cover, body = list(certificate.cover(result)), list(certificate.body(result))
     forms = list(protocol.body(result))
     files: dict[str, Callable[[], bytes]]
     if result.fit:
-        dcc = cache(partial(dcc_xml, result, issued))
+        dcc = cache(partial(dcc_xml, result, paper.issued))
         files = {
             "certificate.pdf": lambda: paper.pdf(title, cover, body, signed_on_cover=True, dcc=dcc()),
             DCC_NAME: dcc,

@@ -4,6 +4,7 @@ from emisso.blackbody import ModeResult, Verification, VerifyJob
 from emisso.blackbody.checks import telling_apart
 from emisso.blackbody.conversion import settings_at
 from emisso.blackbody.job import Party
+from emisso.reports import paper
 from emisso.uncertainty import rounded
 
 NOT_STATED = "not stated"
@@ -35,11 +36,7 @@ def work_done(job: VerifyJob) -> str:
 
 
 def marks(result: Verification) -> list[str]:
-    """What keeps a document from being taken for an issued one."""
-    found = ["DRAFT: not valid until the job is complete."] if result.draft else []
-    if result.target:
-        found.append(f"SIMULATED on the rig ({result.target} target): not a measurement.")
-    return found
+    return paper.marks(result.draft, result.target)
 
 
 def conclusion(result: Verification) -> str:
