@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PURE = ["emisso.uncertainty", "emisso.radiometry"]
 METHODS = ["emisso.emissometer", "emisso.characterize", "emisso.blackbody", "emisso.spectral", "emisso.wall"]
+METHODS += ["emisso.thermometer"]
 
 
 def imports_by_module():

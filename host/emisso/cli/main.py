@@ -13,6 +13,7 @@ from emisso import __version__
 from emisso.cli import (
     boards,
     budget,
+    calibrate,
     characterize,
     control,
     demo,
@@ -49,7 +50,7 @@ app = typer.Typer(
 # Each of these modules imports its method only when its command runs, which keeps the start quick.
 _PANELS = {
     "Start": [demo, init, inspect],
-    "Measure": [measure, emissivity, characterize, verify, spectral, wall, budget],
+    "Measure": [measure, emissivity, characterize, verify, calibrate, spectral, wall, budget],
     "Controller": [control, monitor, tune, boards],
     "Lab book": [records, standards],
     "Simulation": [rig],

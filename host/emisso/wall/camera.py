@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from emisso.errors import InputError
+from emisso.files.quantities import UncertaintySpec
 from emisso.files.tables import TableOptions, read_table
 from emisso.uncertainty import Array, Correlation, Input, LineFit, fit_line
 from emisso.wall.jobs import CameraCalibration
@@ -10,12 +11,17 @@ from emisso.wall.jobs import CameraCalibration
 
 @dataclass(frozen=True, eq=False)
 class CameraLine:
-    """reference = intercept + slope · camera, in °C, with the pairs that it was fitted to."""
+    """reference = intercept + slope · camera, in °C, with the pairs that it rests on.
+
+    A calibration's result may also give the `uniformity_k` of the field, and a simulated one its `target`.
+    """
 
     fit: LineFit
     camera_c: Array
     reference_c: Array
     warnings: tuple[str, ...]
+    uniformity_k: UncertaintySpec | None = None
+    target: str | None = None
 
 
 def fit_camera(calibration: CameraCalibration | None, options: TableOptions) -> CameraLine | None:

@@ -40,17 +40,19 @@ class Areas(JobModel):
 
 
 class CameraCalibration(JobModel):
-    """reference = intercept + slope · camera, from pairs of readings or as stated."""
+    """reference = intercept + slope · camera, from pairs, from `emisso calibrate` or as stated."""
 
     pairs: JobPath | None = None
+    result: JobPath | None = None
     intercept_c: QuantitySpec | None = None
     slope: Positive | None = None
     correlation: Annotated[float, Field(ge=-1, le=1)] = 0.0
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
-        if (self.intercept_c is None, self.slope is None) != (self.pairs is not None,) * 2:
-            raise ValueError("needs either pairs, or both intercept_c and slope.")
+        given = {key for key in ("pairs", "result", "intercept_c", "slope") if getattr(self, key) is not None}
+        if given not in ({"pairs"}, {"result"}, {"intercept_c", "slope"}):
+            raise ValueError("needs either pairs, or result, or both intercept_c and slope.")
         return self
 
 

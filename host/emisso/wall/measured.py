@@ -1,6 +1,5 @@
 """A face's hemispherical emissivity, taken from the JSON file of an earlier result."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,12 +7,11 @@ from typing import Any
 
 from emisso.errors import InputError
 from emisso.files.jobs import suggestion
-from emisso.files.text import read_text
+from emisso.files.results import read_result
 from emisso.radiometry import CONVERSIONS, conversion_doubts, conversion_uncertainty, hemispherical_emissivity
 from emisso.uncertainty import Input, propagate
 from emisso.wall.jobs import MeasuredFace
 
-_NEWEST_FORMAT = 1
 _WALL_C, _WALL_UM = (-30, 60), (6, 24)
 _NORMAL_KEYS = ("emissivity", "normal")
 
@@ -29,7 +27,9 @@ class MeasuredEmissivity:
 
 def measured_emissivity(face: MeasuredFace) -> MeasuredEmissivity:
     """The result's own hemispherical value, unless the face asks for a conversion of the normal one."""
-    data = _load(face)
+    data = read_result(face.result)
+    if not data:
+        raise _not_a_result(face)
     name, entry = _entry(data, face)
     hemispherical = _quantity(entry.get("hemispherical"))
     how, doubts = "its hemispherical value", list(_doubts(entry))
@@ -67,21 +67,6 @@ def _doubts(total: dict[str, Any]) -> Iterator[str]:
         yield f"The total is weighted for {celsius:.0f} °C, but a wall is near 10 °C. {remedy}"
     elif from_um > _WALL_UM[0] or (isinstance(to_um, int | float) and to_um < _WALL_UM[1]):
         yield f"The total is of one band, which leaves out much of a wall's radiation. {remedy}"
-
-
-def _load(face: MeasuredFace) -> dict[str, Any]:
-    try:
-        data = json.loads(read_text(face.result))
-    except (ValueError, RecursionError):
-        raise _not_a_result(face) from None
-    if not isinstance(data, dict):
-        raise _not_a_result(face)
-    version = data.get("json_format", 1)
-    if not isinstance(version, int | float):
-        raise _not_a_result(face)
-    if version > _NEWEST_FORMAT:
-        raise InputError(f"{face.result} was written by a newer emisso (format {version}). Upgrade emisso.")
-    return data
 
 
 def _entry(data: dict[str, Any], face: MeasuredFace) -> tuple[str, dict[str, Any]]:

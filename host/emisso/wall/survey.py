@@ -1,8 +1,6 @@
 """The readings of a thermographic survey, from its images and its table."""
 
-import fnmatch
 import itertools
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -12,8 +10,8 @@ import numpy as np
 
 from emisso.errors import InputError
 from emisso.files.images import Area, Thermogram, read_image
+from emisso.files.images.names import image_files
 from emisso.files.images.thermogram import Pixels
-from emisso.files.limits import MAX_IMAGES
 from emisso.files.tables import Column, Table, read_table
 from emisso.files.tables.cells import NUMBER
 from emisso.radiometry import ZERO_CELSIUS_K, band_radiance, band_temperature
@@ -73,7 +71,7 @@ def read_survey(job: ThermographyJob) -> Survey:
 
 def _add_images(survey: Survey, job: ThermographyJob, areas: dict[str, Area]) -> None:
     """One image at a time, so that memory does not grow with their number."""
-    files = _image_files(job.images)
+    files = image_files(job.images)
     first = read_image(files[0], job.table)
     _check_areas(areas, first)
     means, variograms, taken, doubts = [], [], [], list[str]()
@@ -94,35 +92,6 @@ def _add_images(survey: Survey, job: ThermographyJob, areas: dict[str, Area]) ->
     survey.warnings += doubts[:_MOST_IMAGE_WARNINGS]
     if len(doubts) > _MOST_IMAGE_WARNINGS:
         survey.warnings.append(f"The images have {len(doubts) - _MOST_IMAGE_WARNINGS} more such warnings.")
-
-
-def _image_files(patterns: list[Path]) -> list[Path]:
-    files = list(dict.fromkeys(path for pattern in patterns for path in _matches(pattern)))
-    if len(files) > MAX_IMAGES:
-        raise InputError(f"images names {len(files):,} files, and the limit is {MAX_IMAGES:,}. Choose fewer.")
-    return files
-
-
-def _matches(pattern: Path) -> list[Path]:
-    """In any letter case, as cameras write .JPG; and with image-9 before image-10."""
-    if not re.search(r"[*?]", pattern.name):
-        return [pattern]
-    name = pattern.name.lower().replace("[", "[[]")
-    found = [path for path in _files_in(pattern.parent) if fnmatch.fnmatchcase(path.name.lower(), name)]
-    if not found:
-        raise InputError(f"images: no file matches {pattern}. Check the folder and the pattern.")
-    return sorted(
-        found, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path.name.lower())
-    )
-
-
-def _files_in(folder: Path) -> Iterator[Path]:
-    try:
-        yield from (
-            path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and path.is_file()
-        )
-    except OSError as error:
-        raise InputError(f"images: {folder} cannot be listed ({error.strerror}). Check its name.") from None
 
 
 def _check_areas(areas: dict[str, Area], image: Thermogram) -> None:

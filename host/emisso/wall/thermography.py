@@ -22,6 +22,7 @@ from emisso.uncertainty import (
 )
 from emisso.wall import conditions, unseen
 from emisso.wall.balance import Balance
+from emisso.wall.calibrated import calibrated_camera
 from emisso.wall.camera import CameraLine, camera_inputs, fit_camera
 from emisso.wall.jobs import ThermographyJob
 from emisso.wall.result import SHARED_LABELS, WallResult, side_budget, u_value_budget
@@ -75,6 +76,9 @@ class ThermographyResult(WallResult):
 def by_thermography(job: ThermographyJob) -> ThermographyResult:
     survey, camera = read_survey(job), fit_camera(job.camera_calibration, job.table)
     temperatures, together = _temperature_inputs(job, survey)
+    if job.camera_calibration and (result := job.camera_calibration.result):
+        camera = calibrated_camera(result, float(temperatures["wall_c"].value), job.band_um, survey.picture)
+        job = job.model_copy(update={"camera_uniformity_k": job.camera_uniformity_k or camera.uniformity_k})
     calibration, linked = camera_inputs(job.camera_calibration, camera)
     inputs, correlations = temperatures | _other_inputs(job, survey) | calibration, [*together, *linked]
     balance = partial(Balance, job.band_um, _room_reflected(job, inputs))
@@ -107,6 +111,7 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
         lag=conditions.target_lag(survey, series),
         picture=survey.picture,
         camera=camera,
+        target=camera.target if camera else None,
         notes=tuple(_notes(job, survey, mean)),
         warnings=(
             *survey.warnings,

@@ -1,0 +1,108 @@
+"""All the files of a calibration, and their place in the lab book."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from emisso.labbook import LabBook
+from emisso.reports.budget import budget_table, monte_carlo_blocks
+from emisso.reports.document import Block, Document, Figure, Heading, Notice, Text, slug
+from emisso.reports.paper import Paper
+from emisso.reports.plots import figure_png
+from emisso.reports.records import file_report
+from emisso.reports.report import Report
+from emisso.reports.thermometer import certificate, data, plots, results
+from emisso.thermometer import CalibrateJob, Calibration, Calibrations
+from emisso.thermometer.live.journal import Journal, session_plan, session_title
+
+STEM = "calibrate"
+FILES = (
+    "calibrate.json",
+    "calibrate.pdf",
+    "calibrate.csv",
+    "calibrate-*",
+    "certificate.pdf",
+    "certificate-*.pdf",
+)
+
+
+def calibration_report(result: Calibrations) -> Report:
+    """A certificate for each thermometer, with its JSON, CSV and plot; and the laboratory's record of all."""
+    blocks: list[Block] = []
+    files: dict[str, Callable[[], bytes]] = {}
+    for calibration, suffix in zip(result.thermometers, _suffixes(result.job), strict=True):
+        blocks += _record(result, calibration, suffix)
+        files[f"certificate{suffix}.pdf"] = partial(_certificate_pdf, result, calibration)
+        files[f"{STEM}{suffix}.csv"] = partial(data.points_csv, result, calibration)
+        files[f"{STEM}-budgets{suffix}.csv"] = partial(data.budgets_csv, result, calibration)
+        if calibration.fit:
+            files[f"{STEM}-signals{suffix}.csv"] = partial(data.signals_csv, result, calibration)
+        if suffix:  # one customer's file must not hold another's results
+            files[f"{STEM}{suffix}.json"] = partial(_own_json, result, calibration)
+    blocks += map(Notice, result.warnings)
+    document = Document("Calibration of radiation thermometers", blocks, target=result.target)
+    if result.job.thermometer:
+        document = replace(document, title=certificate.subtitle(result.thermometers[0]))
+    return Report(STEM, document, data.calibrations_json(result), files, favourable=result.favourable)
+
+
+def file_in_book(result: Calibrations, report: Report, book: LabBook) -> int:
+    """Store the report of a calibration from readings. Returns the new session's number."""
+    _ = report.rendered  # a report that cannot be made begins no session
+    plan = session_plan(result.job, live=False)
+    session = book.begin(Journal.KIND, session_title(result.job), plan, target=result.target).id
+    file_report(book, session, report)
+    return session
+
+
+def try_paper(job: CalibrateJob) -> None:
+    """Refuse now a logo that would stop the certificates after hours of measuring."""
+    if job.laboratory and job.laboratory.logo:
+        Paper("Trial", job.certificate, job.laboratory, None, False, None, lambda _: ("", b"")).pdf(
+            "Trial", [], []
+        )
+
+
+def _record(result: Calibrations, calibration: Calibration, suffix: str) -> Iterator[Block]:
+    yield Heading(str(calibration.thermometer))
+    yield from results.verdicts(calibration)
+    yield from results.rule_facts(result.job, calibration)
+    yield replace(certificate.conditions(result, calibration), only="pdf")
+    yield from results.results(calibration)
+    yield from results.signal_table(result.job, calibration)
+    yield plots.figure(calibration, suffix)
+    yield from results.contributions(calibration)
+    for number, point in enumerate(calibration.points, 1):
+        budget, at = point.correction, f"{point.source_c:.2f} °C, {point.stage}"
+        labels = {row.name: results.label(row) for row in budget.rows}
+        measurand = "Residual" if calibration.fit else "Correction"
+        yield replace(budget_table(budget, measurand, labels=labels, title=f"At {at}"), only="pdf")
+        if readings_c := point.observation.readings_c:
+            yield Text(f"Readings in °C: {', '.join(f'{c:.6g}' for c in readings_c)}.", "note", only="pdf")
+        if budget.monte_carlo:
+            yield Text(f"At {at}", "strong", only="terminal")
+            yield from monte_carlo_blocks(budget, f"{suffix} {number}", measurand)
+
+
+def _certificate_pdf(result: Calibrations, calibration: Calibration) -> bytes:
+    def picture(figure: Figure) -> tuple[str, bytes]:
+        return f"{figure.name}.png", figure_png(figure, simulated=result.target is not None)
+
+    job, work = result.job, certificate.subtitle(calibration)
+    paper = Paper(
+        work, calibration.certificate, job.laboratory, job.operator, calibration.draft, result.target, picture
+    )
+    cover, body = certificate.cover(result, calibration), certificate.body(result, calibration)
+    return paper.pdf(certificate.TITLE, cover, body, signed_on_cover=True)
+
+
+def _own_json(result: Calibrations, calibration: Calibration) -> bytes:
+    own = Report(STEM, Document("", [], target=result.target), data.calibration_json(result, calibration))
+    return f"{own.json()}\n".encode()
+
+
+def _suffixes(job: CalibrateJob) -> list[str]:
+    """What tells each thermometer's files from the others'. Two serials may give one slug."""
+    return (
+        [""] if job.thermometer else [f"-{n}-{slug(one.serial)}" for n, one in enumerate(job.thermometers, 1)]
+    )

@@ -1,0 +1,163 @@
+"""What was read at each point, and what a calibration found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from emisso.blackbody.job import Certificate, Party
+from emisso.files.images import Area
+from emisso.thermometer.job import STAGES, CalibrateJob, Stage, Term, Thermometer
+from emisso.uncertainty import Budget, Conformity, Input
+
+if TYPE_CHECKING:
+    from emisso.thermometer.chain import Verified
+    from emisso.thermometer.signals import SignalFit
+
+Basis = Literal["source_c", "reference_c"]
+
+
+@dataclass(frozen=True)
+class Place:
+    """The mean of the source's image at one place in a camera's field."""
+
+    image: str
+    area: Area
+    mean_c: float
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """One thermometer at one temperature, whether typed, in a table or taken live.
+
+    `standard` is the source's temperature as it was read, under the key `basis`. `where` begins a message.
+    `setting` and `reflected_c` are a camera's own, where its images store them.
+    """
+
+    where: str
+    serial: str
+    stage: Stage
+    basis: Basis
+    standard: Input
+    readings_c: tuple[float, ...] = ()
+    signal: Input | None = None
+    setting: float | None = None
+    reflected_c: float | None = None
+    area: Area | None = None
+    field: tuple[Place, ...] = ()
+    terms: Mapping[str, Term] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class PointResult:
+    """`correction` is `expected_c` less `mean_c`, with its budget.
+
+    `source_c` is the standard's corrected reading, and `radiance_c` the source's radiance temperature in the
+    thermometer's band. `apparent_c` is what the thermometer would have shown at an emissivity setting of 1,
+    with the standard uncertainty `apparent_u_k` of its difference from `radiance_c`. For a signal, `mean_c`
+    is the fitted curve's temperature, so that the correction is the fit's residual.
+    """
+
+    observation: Observation
+    source_c: float
+    radiance_c: float
+    expected_c: float
+    mean_c: float
+    apparent_c: float
+    apparent_u_k: float
+    setting: float
+    correction: Budget
+    tolerance_k: float | None
+
+    @property
+    def stage(self) -> Stage:
+        return self.observation.stage
+
+    @property
+    def conformity(self) -> Conformity | None:
+        return self.correction.conformity
+
+    @property
+    def non_uniformity_k(self) -> float | None:
+        """The range of a camera's mean as the source is placed across its field, the centre included."""
+        means_c = [self.mean_c, *(place.mean_c for place in self.observation.field)]
+        return max(means_c) - min(means_c) if self.observation.field else None
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """One thermometer's result, and so one certificate. With `draft_reasons` that is marked as a draft."""
+
+    thermometer: Thermometer
+    certificate: Certificate
+    customer: Party | None
+    points: tuple[PointResult, ...]
+    fit: SignalFit | None = None
+    draft_reasons: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def stages(self) -> list[Stage]:
+        return [stage for stage in STAGES if self.at(stage)]
+
+    def at(self, stage: Stage) -> list[PointResult]:
+        """That stage's points, from the coldest."""
+        return sorted((one for one in self.points if one.stage == stage), key=lambda one: one.radiance_c)
+
+    def conforms_at(self, stage: Stage | None) -> bool | None:
+        """Whether every point that has a tolerance is accepted; None if none has one."""
+        judged = [p.conformity.conforms for p in self.points if p.conformity and stage in (None, p.stage)]
+        return all(judged) if judged else None
+
+    @property
+    def conforms(self) -> bool | None:
+        """As found and as left together."""
+        return self.conforms_at(None)
+
+    @property
+    def draft(self) -> bool:
+        return bool(self.draft_reasons)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*(f"The certificate is a draft. {reason}" for reason in self.draft_reasons), *self.remarks]
+
+
+@dataclass(frozen=True)
+class LiveRun:
+    """The session of a live run, the source's controller, and the day on which it began."""
+
+    session: int
+    instrument: str
+    began: str
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrations:
+    """The outcome of a job. `target` is the rig's, if anything behind it was simulated."""
+
+    job: CalibrateJob
+    thermometers: tuple[Calibration, ...]
+    verified: Verified | None = None
+    target: str | None = None
+    run: LiveRun | None = None
+
+    @property
+    def favourable(self) -> bool:
+        """False if any point of any thermometer is out of tolerance, as found or as left."""
+        return all(one.conforms is not False for one in self.thermometers)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that all thermometers share, and then each one's own, with its serial."""
+        first, *others = self.thermometers
+        shared = [warning for warning in first.warnings if all(warning in one.warnings for one in others)]
+        own = [
+            f"Serial {one.thermometer.serial}: {warning}"
+            for one in self.thermometers
+            for warning in one.warnings
+            if warning not in shared
+        ]
+        return shared + own
