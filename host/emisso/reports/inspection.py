@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emisso.files.images import Area, Thermogram, is_picture, read_image
-from emisso.files.images.matrix import looks_like_matrix, matrix_thermogram
+from emisso.files.images.matrix import check_matrix_size, looks_like_matrix, matrix_thermogram
 from emisso.files.spectra import XUnit, is_spectrum
 from emisso.files.tables import TableOptions, read_table
 from emisso.files.tables.account import spans_of
@@ -50,6 +50,7 @@ def inspect_file(
         from emisso.reports.spectral.inspection import inspect_report
 
         return inspect_report(path, block=block, x_unit=x_unit, table=table)
+    check_matrix_size(path)
     found = read_table(path, table)
     if looks_like_matrix(found):
         return _image_report(matrix_thermogram(found), {})

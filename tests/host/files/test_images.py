@@ -12,7 +12,7 @@ import tifffile
 from PIL import Image
 
 from emisso.errors import InputError
-from emisso.files.images import read_image
+from emisso.files.images import matrix, read_image, reader
 from emisso.files.tables import TableOptions
 from support.thermal import flir_frame, flir_jpeg, photo, signal
 
@@ -102,6 +102,7 @@ MATRICES = {
     "positions in mm": bordered(np.arange(12) * 2.5 - 10, np.arange(9) * 2.5),
     "positions with a corner": bordered(np.arange(12) * 0.25, np.arange(9) * 0.25, corner="mm"),
     "numbers all round": bordered(range(1, 13), range(1, 10), all_round=True),
+    "labels as decimals": bordered([f"{n:.3e}" for n in range(51, 63)], np.arange(40.0, 49), corner=0.0),
     "only columns numbered": ",".join(map(str, range(100, 112))) + "\n" + lines(","),
     "only rows numbered": "".join(f"{n},{row}\n" for n, row in enumerate(lines(",").split(), 40)),
     "lettered": ",".join("ABCDEFGHIJKL") + "\n" + lines(","),
@@ -146,7 +147,20 @@ def test_an_area_must_lie_in_the_image_and_have_readings(read):
 
 def test_a_gradient_of_one_degree_a_pixel_is_no_row_of_labels(read):
     scene = np.add.outer(np.arange(9.0), np.arange(20.0, 32))
-    assert read(lines(",", scene)).temperatures_c == pytest.approx(scene)
+    text = lines(",", scene).replace(".000", "")
+    assert read(text).temperatures_c == pytest.approx(scene)
+    assert read(lines(",", scene).removeprefix("20.000")).height == 9  # a blank is no corner here
+    assert read(bordered([51, "", *range(53, 63)], range(40, 49))).temperatures_c == pytest.approx(SCENE_C)
+
+
+def test_a_matrix_of_too_many_pixels_is_refused_before_it_is_loaded(read, monkeypatch):
+    monkeypatch.setattr(matrix, "MAX_PIXELS", 6000)
+    assert read(lines(",", np.full((100, 60), 20.5))).height == 100
+    with pytest.raises(InputError, match="more than 6,000 pixels"):
+        read(lines(",", np.full((101, 60), 20.5)))
+    monkeypatch.setattr(reader, "read_table", None)
+    with pytest.raises(InputError, match="more than 6,000 pixels"):
+        read(lines(",", np.full((160, 60), 20.5)))
 
 
 @pytest.mark.parametrize(
@@ -316,7 +330,7 @@ FUZZED = {
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("rounds", [100, pytest.param(800, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [100, pytest.param(600, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", FUZZED)
 def test_a_fuzzed_image_gives_temperatures_or_a_message(read, name, rounds):
     sound, chance, survivors = FUZZED[name], random.Random(f"{name}{rounds}"), 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from emisso.errors import InputError
 from emisso.files.images import fff, tiff
 from emisso.files.images.flir import flir_thermogram
-from emisso.files.images.matrix import matrix_thermogram
+from emisso.files.images.matrix import check_matrix_size, matrix_thermogram
 from emisso.files.images.thermogram import DamagedImage, Thermogram
 from emisso.files.tables import TableOptions, read_table
 from emisso.files.text import read_bytes, read_head
@@ -36,6 +36,7 @@ def read_image(path: str | Path, options: TableOptions | None = None) -> Thermog
     """
     path, options = Path(path), options or TableOptions()
     if not is_picture(read_head(path)):
+        check_matrix_size(path)
         return _chosen(path, options, 1, lambda _: matrix_thermogram(read_table(path, options)))
     data = read_bytes(path)
     try:

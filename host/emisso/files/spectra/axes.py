@@ -1,10 +1,8 @@
 """What x values show by themselves: where another spectrum starts, their unit, and an interferogram."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from emisso.files.spectra.spectrum import Array
+from emisso.files.spectra.spectrum import Array, check_size
 
 LEAST_RUN = 8  # points in order; fewer come about by chance in rows that are not sorted
 _SEAM = 0.1  # of its range, by which a second detector's part may overlap the first's
@@ -30,6 +28,7 @@ def starts_of_spectra(x: Array) -> tuple[list[int], list[int]]:
     least = 3 if lengths.min() >= 3 else LEAST_RUN
     if lengths[lengths >= least].sum() < len(x) / 2:  # the rows are in no order
         return [0], []
+    check_size(0, len(runs))
     starts, turns, (low, high) = [0], [], np.sort(x[[0, lengths[0] - 1]])
     for start, length in zip(runs[1:], lengths[1:], strict=True):
         first, last = np.sort(x[[start, start + length - 1]])
@@ -53,11 +52,11 @@ def _runs(x: Array) -> list[int]:
             jumped = change
             starts.append(int(moves[change]) + 1)
     # A second run that starts further on, and then comes back, takes that first step with it.
-    for index, (before, start) in enumerate(pairwise(list(starts)), 1):
-        if start - before >= 3:
-            usual, last = np.abs(np.diff(x[start - 3 : start]))
-            starts[index] -= bool(last == 0 or last > 3 * usual > 0)
-    return starts
+    found = np.array(starts)
+    later = 1 + np.flatnonzero(np.diff(found) >= 3)
+    usual, last = (np.abs(x[found[later] - back] - x[found[later] - back - 1]) for back in (2, 1))
+    found[later] -= (last == 0) | ((last > 3 * usual) & (usual > 0))
+    return list(found.tolist())
 
 
 def unit_by_range(x: Array, *, is_wavelength: bool) -> str:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from emisso.errors import InputError
 from emisso.files.spectra import axes, exports
-from emisso.files.spectra.sections import HEAD_ROWS, Section, find_sections, text_of, upright
+from emisso.files.spectra.sections import HEAD_ROWS, Section, find_sections, records_in, text_of, turned
 from emisso.files.spectra.spectrum import (
     WAVE_WORDS,
     X_UNITS,
@@ -26,10 +26,10 @@ from emisso.files.spectra.spectrum import (
     x_unit_named,
 )
 from emisso.files.tables import TableOptions
-from emisso.files.tables.blocks import gather
+from emisso.files.tables.blocks import blocks_of, gather
 from emisso.files.tables.cells import NUMBER, CellError, Cells, Record, is_time, is_value
 from emisso.files.tables.numbers import Notation, parse_numbers, shown_mark
-from emisso.files.tables.reader import KEPT_BY, open_records
+from emisso.files.tables.reader import KEPT_BY, open_rows
 from emisso.files.tables.sheet import Source, list_rows
 from emisso.files.tables.units import PERCENT, parse_unit
 from emisso.files.tables.wild import NO_READING_CODES, error_values
@@ -69,10 +69,15 @@ class _Column:
 
 def parse(path: Path, options: TableOptions, x_unit: str | None) -> tuple[str, list[Spectrum]]:
     """The format's name, and a spectrum for each column of values."""
-    source, records = open_records(path, options)
+    source, head, blocks = open_rows(path, options)
     separator, marked = source.separator, dict[str, list[int]]()
-    records, in_rows = upright(_unmarked(records, source, options, marked))
-    sections, footer = find_sections(records, path, options.header_row, spaced=separator == " ")
+    if separator is None:
+        records = chain(head, chain.from_iterable(map(records_in, blocks)))
+        head, blocks = list(_unmarked(records, source, options, marked)), iter(())
+    in_rows = turned(head[:HEAD_ROWS], chain(blocks_of(head[HEAD_ROWS:]), blocks))
+    sections, footer = find_sections(
+        in_rows or head, blocks, path, options.header_row, spaced=separator == " "
+    )
     if not sections:
         raise InputError(
             f"{path} has no rows with two numbers, x and its value, as a spectrum needs. "
@@ -92,7 +97,11 @@ def parse(path: Path, options: TableOptions, x_unit: str | None) -> tuple[str, l
             f"left out {list_rows([row for row, _ in footer])}, a summary or a note below the data"
         )
     return export.name, [
-        replace(each, warnings=tuple(dict.fromkeys([*each.warnings, *warnings])), notes=(_IN_ROWS,) * in_rows)
+        replace(
+            each,
+            warnings=tuple(dict.fromkeys([*each.warnings, *warnings])),
+            notes=(_IN_ROWS,) * bool(in_rows),
+        )
         for each in _distinct(spectra)
     ]
 
@@ -109,15 +118,14 @@ def _unmarked(
             yield number, cells
 
 
-def looks_spectral(
-    path: Path, records: Iterator[Record], separator: str | None, options: TableOptions
-) -> bool:
+def looks_spectral(path: Path, head: list[Record], separator: str | None, options: TableOptions) -> bool:
     """Whether a table is a spectrum by its heading or, without one, by the shape of its first rows."""
-    records, in_rows = upright(islice(records, HEAD_ROWS))
-    sections = find_sections(records, path, options.header_row, spaced=separator == " ")[0]
+    if turned(head, ()):
+        return True
+    sections = find_sections(head, (), path, options.header_row, spaced=separator == " ")[0]
     section = max(sections, key=lambda each: len(each.parts[0].rows), default=None)
-    if in_rows or section is None:
-        return in_rows
+    if section is None:
+        return False
     export = exports.recognise(path, section)
     if export is not exports.PLAIN or "XUNIT" in section.labels:
         return True
@@ -126,12 +134,14 @@ def looks_spectral(
     if any(map(is_time, leading)):
         return False
     columns = reading.columns()
-    if len(columns) < 2 or any(column.name for column in columns):
-        return (
-            len(columns) > 1
-            and is_axis_label(columns[0].label)
-            and not _NO_SPECTRAL_AXIS.search(columns[0].name)
+    if len(columns) < 2:
+        return False
+    if any(column.name for column in columns):
+        is_first = is_axis_label(columns[0].label) and not _NO_SPECTRAL_AXIS.search(columns[0].name)
+        later = (
+            each for each in columns[1:] if WAVE_WORDS.search(each.label) and _mostly_ordered(each.values)
         )
+        return is_first or (len(reading.rows) >= _LEAST_UNNAMED_ROWS and any(later))
     x = columns[0].values[:_LEAST_UNNAMED_ROWS]
     counts_rows = (x == x.round()).all() and np.nanmin(columns[0].values) <= 1
     if len(x) < _LEAST_UNNAMED_ROWS or counts_rows or not axes.is_ordered(x) or not 0 < x.min() < 1e5:
@@ -310,6 +320,7 @@ class _Reading:
                     f"{axis} turns back at {list_rows(self.rows[kept[turns]].tolist())}; the points on both "
                     "sides are sorted into one spectrum"
                 )
+            check_size(0, len(starts))
             for start, end in pairwise([*starts, len(kept)]):
                 above = self.section.breaks.get(int(self.rows[kept[start]]))
                 yield kept[start:end], name or (self._title_in(above) if above else "")
@@ -330,7 +341,11 @@ class _Reading:
         return {name: np.array(group) for name, group in groups.items()}
 
     def _title_in(self, above: list[Record]) -> str:
-        titles = [text_of(each) for each in above if tuple(each[1]) != self.section.heading.names]
+        titles = [
+            text_of(each)
+            for each in above
+            if text_of(each) != " ".join(filter(None, self.section.heading.names))
+        ]
         return titles[0].lstrip("# ") if titles else ""
 
     def _spectra_of(

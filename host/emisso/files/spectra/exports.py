@@ -9,6 +9,7 @@ from typing import NamedTuple
 from emisso.files.spectra.sections import Section, text_of
 from emisso.files.spectra.spectrum import Damaged, Spectrum
 from emisso.files.tables.cells import Record
+from emisso.files.tables.delimited import find_separator
 
 
 class Export(NamedTuple):
@@ -71,11 +72,12 @@ def as_exported(spectrum: Spectrum, export: Export, labels: Mapping[str, str]) -
     return replace(spectrum, from_instrument=export is not PLAIN)
 
 
-def check_last_row(text: str, separator: str) -> None:
+def check_last_row(text: str, separator: str | None) -> None:
     """A file that was cut stops in the middle of a row, or before the end of a number's exponent."""
     *above, last = text[-20_000:].split("\n")[-10:]
     if len(above) < 9 or not last.strip() or not all(re.match(r"\s*\d", line) for line in (*above[1:], last)):
         return
+    separator = separator or find_separator("\n".join(above[1:]))
     *rows, end = (line.lower().split(separator.strip(" ") or None) for line in (*above[1:], last))
     exponents = {len(cells[-1].partition("e")[2]) for cells in rows}
     is_short = len(end) < min(map(len, rows)) or not end[-1]

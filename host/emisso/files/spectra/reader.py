@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
+from string import ascii_letters
 from warnings import catch_warnings
 
 import numpy as np
@@ -15,6 +17,7 @@ from emisso.files.jobs import suggestion
 from emisso.files.limits import MAX_LINE_BYTES
 from emisso.files.spectra import columns, exports, headed, jcamp, omnic, opus, perkinelmer, spc
 from emisso.files.spectra.axes import is_interferogram
+from emisso.files.spectra.sections import HEAD_ROWS
 from emisso.files.spectra.spectrum import (
     MOST_POINTS,
     X_UNITS,
@@ -26,7 +29,7 @@ from emisso.files.spectra.spectrum import (
 )
 from emisso.files.tables import TableOptions
 from emisso.files.tables.delimited import find_separator, split_records
-from emisso.files.tables.reader import open_records
+from emisso.files.tables.reader import open_rows
 from emisso.files.tables.workbook import is_workbook
 from emisso.files.text import decode, decode_head, opened, read_bytes, read_head
 from emisso.files.unread import refuse_unread
@@ -34,6 +37,7 @@ from emisso.files.unread import refuse_unread
 MOST_BYTES = 200_000_000
 
 _HEADER_LINES = 1000
+_ASDF_LETTERS = b"@%" + ascii_letters.encode()
 _NO_VALUE = 1e30  # libraries mark a gap by a number of this size or more, such as −1.23e34
 _HEAD = 8000
 _TEXT_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str], list[Spectrum]]], ...] = (
@@ -134,13 +138,13 @@ def is_spectrum(path: str | PathLike[str], table: TableOptions | None = None) ->
         if _binary_format(head) or path.suffix.lower() in (".dpt", ".spa", ".spc"):
             return True
         if is_workbook(head):
-            records, separator = open_records(path, options)[1], None
+            records, separator = open_rows(path, options)[1], None
         else:
             text = decode_head(head, path, options.encoding).replace("\0", "")
             if any(signature.search(text[:_HEAD]) for _, signature, _ in _TEXT_FORMATS):
                 return True
             separator = options.separator or find_separator(text)
-            records = split_records(text.rpartition("\n")[0], separator, path)
+            records = list(islice(split_records(text.rpartition("\n")[0], separator, path), HEAD_ROWS))
         with np.errstate(all="ignore"), catch_warnings(action="ignore"):
             return columns.looks_spectral(path, records, separator, options)
     except (InputError, Damaged):
@@ -171,16 +175,19 @@ def _parse(path: Path, x_unit: str | None, options: TableOptions) -> tuple[str, 
     known = [(name, parse) for name, signature, parse in _TEXT_FORMATS if signature.search(start)]
     if not known and len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > 4:
         raise InputError(f"{path} is in no spectrum format that is known. Export it as JCAMP-DX or CSV.")
-    _check_text_size(path)
+    is_compressed = bool(jcamp.SIGNATURE.search(start))
+    if is_compressed and (counted := re.search(r"(?im)^##NPOINTS= *(\d{1,30})", start)):
+        check_size(int(counted[1]))
+    _check_text_size(path, is_compressed)
     text = decode(read_bytes(path), path, options.encoding).text
     if known and not jcamp.is_bare(text):
         return known[0][0], known[0][1](text)
-    exports.check_last_row(text, options.separator or find_separator(text))
+    exports.check_last_row(text, options.separator)
     del text
     return columns.parse(path, options, x_unit)
 
 
-def _check_text_size(path: Path) -> None:
+def _check_text_size(path: Path, is_compressed: bool) -> None:
     """Count lines and numbers a piece at a time, so that too large a file is refused before it is loaded."""
     lines = cells = 0
     with opened(path, MOST_BYTES) as file:
@@ -188,6 +195,9 @@ def _check_text_size(path: Path) -> None:
             ends = piece.count(b"\n") or piece.count(b"\r")
             # Commas may be decimal marks, and spaces padding.
             marks = max(piece.count(b"\t"), piece.count(b";"), piece.count(b",") // 2)
+            if is_compressed:  # in JCAMP-DX a letter or a space starts a number
+                letters = len(piece) - len(piece.translate(None, _ASDF_LETTERS))
+                marks = max(marks, letters, piece.count(b" ") - 2 * piece.count(b"  "))
             lines, cells = lines + ends, cells + max(piece.count(b"."), marks + ends)
             if len(piece) == MAX_LINE_BYTES and not ends:
                 raise InputError(

@@ -14,12 +14,13 @@ import numpy as np
 
 from emisso.errors import InputError
 from emisso.files.spectra.axes import LEAST_RUN, is_ordered
-from emisso.files.spectra.spectrum import WAVE_WORDS, check_size, is_axis_label, quantity_named
+from emisso.files.spectra.spectrum import WAVE_WORDS, Damaged, check_size, is_axis_label, quantity_named
 from emisso.files.tables.blocks import Block, blocks_of, gather
-from emisso.files.tables.cells import NUMBER, Record, filled, is_value
+from emisso.files.tables.cells import NUMBER, TEXT, Record, filled, is_value
 from emisso.files.tables.units import parse_unit
 
 HEAD_ROWS = 500
+_MOST_TEXT_ROWS = 50_000
 _FURTHEST_HEADER = 4  # rows above the numbers
 _LABEL = re.compile(r"(?i)#*\s*([xy]\d?[ _-]?units?|title|data type|origin|npoints)\b[\s=:]*(.*)")
 # Lines of the form "key = value", and the marks with which programs open their data.
@@ -59,16 +60,19 @@ def text_of(record: Record) -> str:
     return " ".join(filter(None, record[1]))
 
 
-def upright(records: Iterator[Record]) -> tuple[Iterator[Record], bool]:
-    """The records, turned if the file has a row for each spectrum; and whether it has."""
-    head = list(islice(records, HEAD_ROWS))
+def records_in(block: Block) -> Iterator[Record]:
+    return zip(block.rows.tolist(), block.cells.astype(TEXT).tolist(), strict=True)
+
+
+def turned(head: list[Record], blocks: Iterable[Block]) -> list[Record] | None:
+    """The columns as rows, if the file has a row for each spectrum."""
     wide = (at for at, (_, cells) in enumerate(head) if len(cells) > LEAST_RUN and NUMBER.fullmatch(cells[1]))
     top = next(wide, None)
     if top is None or not _lies_in_rows([cells for _, cells in head[top:]]):
-        return chain(head, records), False
-    rows = [cells for _, cells in chain(head[top:], records)]
+        return None
+    rows = [cells for _, cells in chain(head[top:], *map(records_in, blocks))]
     check_size(max(map(len, rows)) * (len(rows) - 1), len(rows) - 1)
-    return enumerate(map(list, zip_longest(*rows, fillvalue="")), 1), True
+    return list(enumerate(map(list, zip_longest(*rows, fillvalue="")), 1))
 
 
 def _lies_in_rows(rows: list[list[str]]) -> bool:
@@ -88,19 +92,22 @@ def _lies_in_rows(rows: list[list[str]]) -> bool:
 
 
 def find_sections(
-    records: Iterator[Record], path: Path, header_row: int | None, *, spaced: bool
+    head: list[Record], blocks: Iterable[Block], path: Path, header_row: int | None, *, spaced: bool
 ) -> tuple[list[Section], list[Record]]:
     """The sections, and the rows below the last. In `spaced` text every word is a cell."""
-    head = list(islice(records, HEAD_ROWS))
-    is_data = _DataRows(head, header_row or 0)
+    is_data = _DataRows(head[:HEAD_ROWS], header_row or 0)
     sections, above = list[Section](), list[Record]()
-    for count, (holds_data, group) in enumerate(groupby(chain(head, records), is_data)):
+    for count, (holds_data, group) in enumerate(groupby(chain(head, is_data.opened(blocks)), is_data)):
         check_size(0, count // 2)
-        start = list(islice(group, 3))
-        if not holds_data or (sections and len(start) < 3 <= len(above)):  # numbers among notes
-            above += chain(start, group)
+        if not holds_data:
+            above += islice(group, _MOST_TEXT_ROWS + 1)  # type: ignore[arg-type]
+            if len(above) > _MOST_TEXT_ROWS:
+                raise Damaged(f"has more than {_MOST_TEXT_ROWS:,} rows without numbers, the limit")
             continue
-        block = gather(blocks_of(chain(start, group)), 2, path)
+        block = gather(_packed(group), 2, path)  # noqa: B031 - the other use ends its turn
+        if sections and len(block.rows) < 3 <= len(above):  # numbers among notes
+            above += records_in(block)
+            continue
         last = sections[-1] if sections else None
         if last is None and header_row is not None:
             heading = _stated_heading(above, header_row, path)
@@ -119,6 +126,11 @@ def find_sections(
     return sections, above
 
 
+def _packed(rows: Iterable[Record | Block]) -> Iterator[Block]:
+    for is_packed, same in groupby(rows, lambda each: isinstance(each, Block)):
+        yield from same if is_packed else blocks_of(same)  # type: ignore[misc, arg-type]
+
+
 class _DataRows:
     """Tells the rows of numbers, one after another. Names of samples may stand before the numbers."""
 
@@ -128,7 +140,20 @@ class _DataRows:
         self.first = min((at for at, rows in firsts.items() if rows > 1), default=0)
         self.header_row, self.inside = header_row, False
 
-    def __call__(self, record: Record) -> bool:
+    def opened(self, blocks: Iterable[Block]) -> Iterator[Record | Block]:
+        """A regular block of numbers stays whole, which is many times quicker. Others come row by row."""
+        for block in blocks:
+            is_regular = (
+                self.inside and block.cells.dtype.kind == "S" and block.cells.shape[1] > self.first + 1
+            )
+            if is_regular and np.strings.isdigit(block.cells[:, self.first].astype("S1")).all():
+                yield block
+            else:
+                yield from records_in(block)
+
+    def __call__(self, record: Record | Block) -> bool:
+        if isinstance(record, Block):
+            return True
         number, cells = record[0], record[1][self.first :]
         if len(cells) < 2 or number <= self.header_row or record[1][0].startswith("#"):
             self.inside = False
@@ -160,6 +185,14 @@ def _stated_heading(above: list[Record], header_row: int, path: Path) -> Heading
 def _heading(above: list[Record], width: int, path: Path, spaced: bool, last: Section | None) -> Heading:
     """The row of names nearest above the numbers. Further down a file it must show that it is one."""
     rows = [(number, _plain(cells)) for number, cells in above[-_FURTHEST_HEADER:]]
+    # Under a header, numbers after an empty first cell are a row that lacks its x.
+    if (
+        len(rows) > 1
+        and not rows[-1][1][0]
+        and is_axis_label(rows[-2][1][0])
+        and any(map(_is_number, rows[-1][1]))
+    ):
+        rows.pop()
     while rows and not _could_head(rows[-1][1], width, spaced):
         if _NO_HEADER.search(rows.pop()[1][0]):
             return Heading()
@@ -170,7 +203,7 @@ def _heading(above: list[Record], width: int, path: Path, spaced: bool, last: Se
     if last and not is_known and names[:1] != last.heading.names[:1]:
         return Heading()
     for below, cells in above:
-        if below > number and filled(cells) > 1 and any(map(NUMBER.fullmatch, cells[:2])):
+        if below > number and len(cells) > 1 and any(map(NUMBER.fullmatch, cells[:2])):
             if not is_known:
                 return Heading()
             raise InputError(f"{path}, row {below} is neither a header nor a row of numbers. Correct it.")

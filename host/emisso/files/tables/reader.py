@@ -36,7 +36,7 @@ def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
     Raises `InputError` for a file that holds no table, or is past a limit.
     """
     path, options = Path(path), options or TableOptions()
-    source, head, blocks = _split(path, options)
+    source, head, blocks = open_rows(path, options)
     source, layout = _find_body(head, source, options, path)
     header_row, names = (None, []) if layout.header is None else head[layout.header]
     body = gather(chain(blocks_of(head[layout.data :]), blocks), len(names), path)
@@ -67,15 +67,6 @@ def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
     for reason, rows in left_out.items():
         table.name_left_out(rows, reason, KEPT_BY.get(reason, ""))
     return _without_repeats(table)
-
-
-def open_records(path: Path, options: TableOptions) -> tuple[Source, Iterator[Record]]:
-    """Every row of a file that is not blank, for a reader that finds its own layout.
-
-    As a workbook's rows are read, `Source.marked` gains those that are hidden or struck through.
-    """
-    source, text = _decode(path, options)
-    return source, _records(source, text, path, options)
 
 
 def check_limits(path: Path, options: TableOptions) -> str:
@@ -113,7 +104,11 @@ def _records(source: Source, text: str, path: Path, options: TableOptions) -> It
     return loggers.labview_records(records, path) if source.format == "LabVIEW" else records
 
 
-def _split(path: Path, options: TableOptions) -> tuple[Source, list[Record], Iterator[Block]]:
+def open_rows(path: Path, options: TableOptions) -> tuple[Source, list[Record], Iterator[Block]]:
+    """A file's first rows that are not blank, and the rest in blocks, before any layout is looked for.
+
+    As a workbook's rows are read, `Source.marked` gains those that are hidden or struck through.
+    """
     source, text = _decode(path, options)
     if source.format == "text" and source.separator:
         return source, *delimited.split(text, source.separator, path, _HEAD_RECORDS)

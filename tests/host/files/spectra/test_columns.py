@@ -95,6 +95,13 @@ def test_the_shorter_spectrum_may_stand_first(saved, tmp_path):
         read_spectra(saved(text.replace(",", " ")))
 
 
+def test_a_second_header_far_down_a_long_file(saved):
+    x = (np.arange(25_000) + 400).tolist()
+    first, second = read_spectra(saved(f"cm-1,a\n{rows(x, x)}note\nnm,b\n{rows(x, x)}Mean,3\n"))
+    assert (first.x.tolist(), second.y.tolist(), second.x_unit) == (x, x, "nm")
+    assert "left out row 50004" in second.warnings[0]
+
+
 def test_a_hidden_row_and_an_ignored_column(tmp_path):
     book = openpyxl.Workbook()
     for row in [("µm", "R", "T1"), *zip(XA, YA, YA, strict=True), (20, 0.9, 0.9)]:
@@ -162,6 +169,7 @@ def test_what_is_not_used_is_named(saved, text, named):
         (HEAD + A.replace("8.0,0.31", "8.0,O.31"), 'row 13, column "reflectance": "O.31" is not a number'),
         (HEAD + A.replace("8.0,", "8.O,"), 'row 13, column "wavelength'),
         (HEAD + A.replace("2.5,0.3", "2.5,high", 1), "row 2 is neither"),
+        (HEAD + A.removeprefix("2.5"), "row 2 is neither"),
         (HEAD + A.replace("8.0,", ","), "row 13: .* has a value, but"),
         (HEAD + A.replace("8.0,", "8,0,"), "row 13 has more cells"),
         (HEAD + A.replace(".", ","), "decimal marks"),
