@@ -30,7 +30,8 @@ WRITE = """
 import sys, numpy
 path, weeks, separator, mark, form = sys.argv[1:]
 noise = numpy.random.default_rng(1).normal(300, 0.05, 86_400)
-day = "".join(f"@ {s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}{separator}{c:.3f}\\n" for s, c in enumerate(noise))
+clock = (f"{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}" for s in range(86_400))
+day = "".join(f"@ {moment}{separator}{celsius:.3f}\\n" for moment, celsius in zip(clock, noise))
 with open(path, "w", encoding="utf-8") as file:
     file.write(f"Time{separator}Temperature (°C)\\n")
     for date in (numpy.datetime64("2026-01-01") + numpy.arange(7 * int(weeks))).tolist():

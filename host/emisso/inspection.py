@@ -1,6 +1,6 @@
 """What the readers see in a table or a log, column by column."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,6 +11,7 @@ from emisso.errors import InputError
 from emisso.files.tables import Column, Table
 from emisso.files.tables.account import list_columns
 from emisso.files.tables.cells import NUMBER, is_time
+from emisso.files.tables.headings import Declared
 from emisso.files.tables.times import why_backwards
 from emisso.files.tables.units import Unit, factor_in
 
@@ -75,15 +76,18 @@ def _summarise(table: Table, column: Column, doubts: list[str]) -> ColumnSummary
             doubts.append(str(error))
         return ColumnSummary(column, "text")
     unit = table.unit_of(column)
-    doubts += (f"{table.path.name}: {column.label} {doubt}." for doubt in _unit_doubts(column, unit))
+    doubts += (
+        f"{table.path.name}: {column.label} {doubt}." for doubt in _unit_doubts(column, unit, table.declared)
+    )
     if unit and unit.family == "temperature":
         return ColumnSummary(column, "temperature", "°C", values * unit.scale + unit.offset)
     return ColumnSummary(column, "number", unit.symbol if unit else column.unit_text, values)
 
 
-def _unit_doubts(column: Column, unit: Unit | None) -> Iterator[str]:
-    if column.unit_changes_at:
-        yield f"changes its unit in row {column.unit_changes_at}"
+def _unit_doubts(column: Column, unit: Unit | None, declared: Iterable[Declared]) -> Iterator[str]:
+    for each in declared:
+        if each.changes_at and column.borrowed and each.unit == unit:
+            yield f"changes its unit in row {each.changes_at}"
     for rival in {column.unit, column.overruled} - {unit} if unit else ():
         if unit and rival and rival.family == unit.family:
             yield f"is marked both {rival.symbol} and {unit.symbol}, and is read as {unit.symbol}"

@@ -18,7 +18,8 @@ NO_READING = re.compile(
     r"[-+]?(nan|inf|infinity|∞|ovf)|n/?a|n\.a\.|null|none|[-+]?(-+|\+{2,}|\*{2,})([.,]-+)?|—|–|\?+"
     r"|#[a-z/0]+[!?]|#n/a|#nv|##+|open( ?(tc|t/c|circuit))?|[-+]?(over|under)[ -]?(load|range|flow)?"
     r"|ovl?d?|o\.?l\.?|err(or)?\.? ?\d{0,3}|burn[ -]?out|b\.out|(sensor )?(fault|break)|s\.br|invalid"
-    r"|no (data|probe|sensor|signal)|disconnected|timeout|missing|fehler|-?1[.,]#(inf|ind|qnan)0*|[ou]{4,}",
+    r"|no (data|probe|sensor|signal|value)|disconnected|timeout|missing|fehler"
+    r"|-?1[.,]#(inf|ind|qnan)0*|[ou]{4,}",
     re.IGNORECASE,
 )
 NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")

@@ -20,7 +20,7 @@ class Column:
     """`index` counts from 0. `unit_text` is the unit as written, known or not.
 
     A `borrowed` unit stands beside the column, or over several, and may be meant for others only.
-    `overruled` is a second unit that the heading gives. From `unit_changes_at`, a row, the unit is another.
+    `overruled` is a second unit that the heading gives. `alias` is a second name, from above the header.
     """
 
     index: int
@@ -30,7 +30,7 @@ class Column:
     unit_text: str = ""
     borrowed: bool = False
     overruled: Unit | None = None
-    unit_changes_at: int | None = None
+    alias: str = ""
 
     @property
     def label(self) -> str:
@@ -105,6 +105,7 @@ def matching(columns: Sequence[Column], name: str) -> list[Column]:
         or [column for column in columns if fold(column.stem) == fold(name) and len(name) > 1]
         or [column for column in alike if fold(column.stem) == fold(stem)]
         or [column for column in alike if fold(stem) in _short_names(column)]
+        or [column for column in alike if fold(stem) == fold(column.alias)]
     )
 
 

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from emisso.errors import InputError
 from emisso.files.tables.blocks import Block, blocks_of
 from emisso.files.tables.cells import NUMBER, Record, is_value
+from emisso.files.tables.units import looks_like_unit, parse_unit
 
 _LINE = re.compile(r".*\n|.+")
 # A bracketed unit stays with the name before it, and a time with its date.
@@ -130,6 +131,19 @@ def split_records(text: str, separator: str, path: Path, first: int = 1) -> Iter
         raise InputError(
             f"{path}, row {number}: a cell runs on without end. Check for an unclosed quotation mark."
         ) from None
+
+
+def names_from(words: list[str], count: int) -> list[str]:
+    """The names in a header that is parted by spaces, if it has more words than there are columns."""
+    names: list[str] = []
+    for word in words[words[0] in ("#", "%", "//") :]:
+        if names and (parse_unit(word) or looks_like_unit(word)):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    if words[0] in ("#", "%", "//") and len(words) == count + 1:
+        return words[1:]
+    return names if len(names) == count < len(words) else words
 
 
 def _check_quotes(cells: list[str], separator: str, number: int, path: Path) -> None:

@@ -1,9 +1,11 @@
 """Attach to each column its name and its unit, wherever the file has put them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from emisso.files.tables.blocks import Block
 from emisso.files.tables.cells import NUMBER, Record, is_time, is_value
@@ -16,12 +18,14 @@ _TITLE_WORD = re.compile(r"(?:deg(?:rees?)?\.? +)?[^\s,;:=()\[\]]+|[(\[]", re.IG
 
 
 class Declared(NamedTuple):
-    """A unit that the file gives for no column in particular. `unit` is None if it is not understood."""
+    """A unit that stands outside the headings. `unit` is None if it is not understood."""
 
     text: str
     unit: Unit | None
     place: str
     in_passing: bool = True  # in a title or a note
+    about: frozenset[int] = frozenset()  # the columns that it is meant for; if none, any that it suits
+    changes_at: int | None = None  # the row from which a column of units gives another
 
 
 def make_columns(head: Sequence[Record], layout: Layout, width: int) -> tuple[Column, ...]:
@@ -35,6 +39,8 @@ def make_columns(head: Sequence[Record], layout: Layout, width: int) -> tuple[Co
     for index, (upper, spans) in enumerate(above):
         name = names[index] or ("" if spans else upper)
         stem, own = (name, "") if name[:-1] in lettered else split_unit(name)
+        if name in ("C", "F", "K", "V", "%") and not {*names} & {"A", "B", "E", "N", "n"}:
+            own = name
         below = units[index].strip("()[] ") if index < len(units) else ""
         over = upper if parse_unit(upper) else split_unit(upper)[1]
         text = below if parse_unit(below) else own or below.strip("-") or unknown_unit(name)
@@ -47,59 +53,46 @@ def make_columns(head: Sequence[Record], layout: Layout, width: int) -> tuple[Co
         unit = parse_unit(text)
         others = (parse_unit(other) for other in (own, "" if spans else over))
         overruled = next((each for each in others if unit and each and each != unit), None)
-        stem = layout.labels.get(name, stem)
-        columns.append(Column(index, name, stem, unit, text, borrowed and spans, overruled))
+        alias = layout.labels.get(name) or ("" if spans else split_unit(upper)[0])
+        columns.append(Column(index, name, stem, unit, text, borrowed and spans, overruled, alias))
     return tuple(columns)
 
 
-def with_unit_columns(
-    columns: Sequence[Column], body: Block
-) -> tuple[list[Column], list[int], list[Declared]]:
-    """Give each column of units to its readings. Returns the columns, the places of those, and their units.
+def unit_columns(columns: Sequence[Column], body: Block) -> dict[int, Declared]:
+    """The columns that hold units, by their place.
 
-    It belongs to the column that it names, else to the numbers on its left. If it is the only one, it is
-    declared for all the others too.
+    Each is meant for the column that it names or, where numbers and units alternate, for that on its left.
     """
-    columns, found, declared = list(columns), [], []
     numeric = [each for each in columns[:500] if _holds_numbers(body.cells[:20, each.index].tolist())]
-    for column in [each for each in columns[:500] if each not in numeric]:
+    found = {}
+    for column in [each for each in columns[:500] if numeric and each not in numeric]:
         cells = body.cells[:, column.index]
         first = next(filter(None, cells[:20].tolist()), "")
         unit, headed = parse_unit(first), bool(_UNIT_HEADING.search(column.name))
         unmistakable = unit and unit.family in READING_FAMILIES and (len(first) > 1 or not column.name)
-        if not numeric or not (unmistakable or (headed and (unit or looks_like_unit(first)))):
-            continue
-        owner = fold(_UNIT_HEADING.sub("", column.name))
-        named = [each for each in numeric if owner and owner in (fold(each.name), fold(each.stem))]
-        left = [each for each in numeric if max(found, default=-1) < each.index < column.index]
-        right = [each for each in numeric if each.index > column.index and not found]
-        found.append(column.index)
-        if not (owners := named or left[-1:] or right):
-            continue
-        owned = columns[owners[0].index]
-        others = {cell for cell in cells[cells != first].tolist() if cell and not is_value(cell)}
-        change = min(
-            (int((cells == cell).argmax()) for cell in list(others)[:20] if parse_unit(cell) != unit),
-            default=None,
-        )
-        columns[owned.index] = (
-            replace(
-                owned,
-                unit=unit,
-                unit_text=first,
-                borrowed=not named and not owned.unit,
-                overruled=owned.unit if owned.unit != unit else None,
-                unit_changes_at=None if change is None else int(body.rows[change]),
-            )
-            if not owned.unit or (unit and unit.family == owned.unit.family)
-            else owned
-        )
-        if not named:
-            declared.append(Declared(first, unit, column.label, in_passing=False))
-    return columns, found, declared if len(found) == 1 else []
+        if unmistakable or (headed and (unit or looks_like_unit(first))):
+            others = np.flatnonzero((cells != first) & (cells != "")).tolist()
+            changes = (at for at in others if parse_unit(cells[at]) != unit and not is_value(cells[at]))
+            change = next((int(body.rows[at]) for at in changes), None)
+            about = _named_in(_UNIT_HEADING.sub("", column.name), numeric)
+            found[column.index] = Declared(first, unit, column.label, False, about, change)
+    if len(found) > 1 and not any(index - 1 in found for index in found):
+        return {at: each._replace(about=each.about or frozenset([at - 1])) for at, each in found.items()}
+    return found
 
 
-def declared_units(lines: Iterable[Record]) -> Iterator[Declared]:
+def with_declared(columns: Sequence[Column], declared: Mapping[int, Declared]) -> tuple[Column, ...]:
+    """Lend the unit of each column of units to the numbers that it names or follows, if they have none."""
+    lent = {index: each for at, each in declared.items() for index in each.about or [at - 1]}
+    return tuple(
+        replace(column, unit=found.unit, unit_text=found.text, borrowed=True)
+        if (found := lent.get(column.index)) and not column.unit_text and column.index not in declared
+        else column
+        for column in columns
+    )
+
+
+def declared_units(lines: Iterable[Record], columns: Sequence[Column]) -> Iterator[Declared]:
     """As in "All temperatures in °F" or "Unit: mV", but not in "Set to 212 °F" or "Type K"."""
     for number, cells in lines:
         line = " ".join(cells[:40])[:500]
@@ -116,7 +109,17 @@ def declared_units(lines: Iterable[Record]) -> Iterator[Declared]:
             else:
                 meant = led and looks_like_unit(word)
             if meant:
-                yield Declared(word, unit, f"row {number}")
+                yield Declared(word, unit, f"row {number}", True, _named_in(line, columns[:500]))
+
+
+def _named_in(text: str, columns: Sequence[Column]) -> frozenset[int]:
+    """The columns that the text names, by other words than "temperature", which may mean them all."""
+    words = re.split(r"[\W_]+", text.casefold())
+    names = {fold("".join(words[at : at + count])) for at in range(len(words)) for count in (1, 2, 3)}
+    names -= {"", "t", "temp", "temperature", "temperatur"}
+    return frozenset(
+        each.index for each in columns if fold(each.stem) in names and each.stem != each.unit_text
+    )
 
 
 def _upper_headings(head: Sequence[Record], header: int | None, width: int) -> list[tuple[str, bool]]:

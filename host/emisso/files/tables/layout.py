@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from emisso.files.tables.cells import NO_READING, Record, filled, is_value
+from emisso.files.tables.remarks import MAYBE_STATISTIC, STATISTIC
 from emisso.files.tables.units import looks_like_unit, parse_unit
 
 _CELLS_JUDGED = 40
@@ -113,7 +114,8 @@ def _numbers_columns(cells: Sequence[str]) -> bool:
 
 def _could_be_names(cells: Sequence[str]) -> bool:
     """Channels may be named by whole numbers, but not by readings."""
-    return all(cell.isdigit() or not is_value(cell) for cell in cells)
+    summary = STATISTIC.fullmatch(cells[0]) or (len(cells[0]) > 1 and MAYBE_STATISTIC.fullmatch(cells[0]))
+    return all((cell.isdigit() and not summary) or not is_value(cell) for cell in cells)
 
 
 def _names_columns(cells: list[str], columns: frozenset[int]) -> bool:
@@ -133,7 +135,12 @@ def _header_above(rows: Sequence[list[str]], first: int, columns: frozenset[int]
     proper = [index for index in above if not _is_units(rows[index]) and not _is_processing(rows[index])]
     # A row that starts as the data do is data with a bad cell, if there is a header above it.
     labels = {cells[0] for cells in rows[first:]} - {""} if 0 not in columns else set()
-    while len(proper) > 1 and rows[proper[-1]][0] in labels and proper[-1] == above[-1]:
+
+    def is_data(cells: list[str]) -> bool:
+        spoilt = (re.fullmatch(r"[^(\[]{0,8}\d[.,]\d+.{0,8}", cell) for cell in cells)
+        return cells[0] in labels or all(found for index, found in enumerate(spoilt) if index in columns)
+
+    while len(proper) > 1 and is_data(rows[proper[-1]]) and proper[-1] == above[-1]:
         del proper[-1], above[-1]
     if proper and (proper[-1] == above[-1] or filled(rows[proper[-1]]) >= len(columns) - 1):
         return proper[-1]

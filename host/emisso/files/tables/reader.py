@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from emisso.errors import InputError
-from emisso.files.tables import delimited, headings, loggers, remarks, repeats
-from emisso.files.tables.account import counts_rows
+from emisso.files.tables import delimited, headings, loggers, remarks
 from emisso.files.tables.blocks import Block, blocks_of, check_size, gather
 from emisso.files.tables.cells import NUMBER, Record, is_value
 from emisso.files.tables.layout import Layout, find_layout
 from emisso.files.tables.options import TableOptions
+from emisso.files.tables.repeats import without_repeats
 from emisso.files.tables.sheet import Source
 from emisso.files.tables.table import Table
 from emisso.files.tables.workbook import HIDDEN, is_workbook, workbook_records
@@ -48,7 +46,7 @@ def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
     elif source.separator:
         _check_width(body, len(names), path)
     columns = headings.make_columns(head, layout, body.cells.shape[1])
-    columns, of_units, declared = headings.with_unit_columns(columns, body)
+    of_units = headings.unit_columns(columns, body)
     titles = head[: layout.data if layout.header is None else layout.header]
     table = Table(
         path=path,
@@ -56,17 +54,18 @@ def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
         source=source,
         titles=tuple(" ".join(filter(None, cells)) for _, cells in titles),
         header_row=header_row,
-        columns=tuple(columns),
+        columns=headings.with_declared(columns, of_units),
         rows=body.rows,
         cells=body.cells,
         warnings=[],
-        declared=tuple(declared) or tuple(headings.declared_units([*titles, *notes])),
+        declared=(*of_units.values(), *headings.declared_units([*titles, *notes], columns)),
     )
     table.account.idle |= dict.fromkeys(of_units, "the units of other columns")
-    table.name_left_out(_readings_among(titles, body), "like the readings, but above the header")
+    if source.format in ("text", "Excel"):
+        table.name_left_out(_readings_among(titles, names, body), "like the readings, but above the header")
     for reason, rows in left_out.items():
         table.name_left_out(rows, reason, KEPT_BY.get(reason, ""))
-    return _without_repeats(table)
+    return without_repeats(table)
 
 
 def check_limits(path: Path, options: TableOptions) -> str:
@@ -125,7 +124,11 @@ def _find_body(
         return source, Layout(data=2, header=0, units=1)
     if options.header_row is None and (logger := loggers.recognise(head)):
         return source._replace(format=logger[0]), logger[1]
-    return source, find_layout(head, options.header_row)
+    layout = find_layout(head, options.header_row)
+    if source.separator == " " and layout.header is not None and layout.data < len(head):
+        number, words = head[layout.header]
+        head[layout.header] = number, delimited.names_from(words, len(head[layout.data][1]))
+    return source, layout
 
 
 def _readings_only(
@@ -166,38 +169,17 @@ def _check_width(body: Block, named: int, path: Path) -> None:
             )
 
 
-def _readings_among(titles: Sequence[Record], body: Block) -> list[int]:
+def _readings_among(titles: Sequence[Record], names: list[str], body: Block) -> list[int]:
+    """The titles that start with a value as the data do, or that follow a header much like the table's."""
+
     def values(cells: list[str]) -> list[int]:
         return [place for place, cell in enumerate(cells[:40]) if cell and is_value(cell)]
 
-    first = values(body.cells[0].tolist())
-    return [number for number, cells in titles if len(first) > 1 and first[0] == 0 and values(cells) == first]
-
-
-def _without_repeats(table: Table) -> Table:
-    """Only under a header of names, since the rows of a thermal image may well be alike."""
-    if not any(re.search(r"[^\W\d]{2}", each.name) for each in table.columns[:3]) or len(table.columns) > 200:
-        return table
-    places = [each.index for each in table.columns if not counts_rows(each, table.cells[:, each.index])]
-    time = None
-    with suppress(InputError):  # whoever needs the times will be told
-        time, axis = table.time_axis()
-    if time:
-        steps, places = np.diff(seconds := axis.seconds), sorted({*places, time.index})
-        if (steps > 0).all():
-            return table
-        if table.is_log and len(steps) > 1 and (steps < 0).all():
-            table.warn(f"{table.path.name} has its newest row first, and is read from the bottom up.")
-            return replace(table, rows=table.rows[::-1], cells=table.cells[::-1])
-        if "repeats" not in table.options.keep:
-            twice = repeats.downloaded_twice(seconds, table.cells[:, places])
-            table = table.without(twice, "a repeat of earlier rows, as when two downloads overlap", "repeats")
-    if not places or len(table) > repeats.MOST_PASTED_ROWS:
-        return table
-    if "summaries" not in table.options.keep:
-        means = repeats.unlabelled_mean(table.cells[:, places], table.rows)
-        table = table.without(means, "a summary that starts with the mean of the rows above", "summaries")
-    if "repeats" not in table.options.keep:
-        pasted = repeats.pasted_twice(table.cells[:, places])
-        table = table.without(pasted, "an exact repeat of earlier rows, as if pasted twice", "repeats")
-    return table
+    first, found, headed = values(body.cells[0].tolist()), [], False
+    for number, cells in titles:
+        headed = (
+            headed or sum(bool(name) and name == cell for name, cell in zip(names, cells, strict=False)) > 1
+        )
+        if values(cells) and (headed or (first[:1] == [0] and len(first) > 1 and values(cells) == first)):
+            found.append(number)
+    return found

@@ -7,20 +7,21 @@ import numpy as np
 
 from emisso.files.tables.blocks import Block
 from emisso.files.tables.cells import NUMBER, Cells, Record, filled, is_time, is_value
+from emisso.files.tables.units import parse_unit
 
 REMARK = "a comment or a repeated header"
 NOTE = "a note"
 SUMMARY = "a summary of other rows"
 
 _CELLS_JUDGED, _FOOTER_ROWS, _ALL_JUDGED_ROWS = 40, 40, 2000
-_STATISTIC = re.compile(
+STATISTIC = re.compile(
     r"(?<![^\W\d_])(mean|average|avg|ave|mittel(wert)?|durchschnitt|moy(enne)?|media(n[ae]?)?|promedio"
     r"|gemiddelde|среднее|x̄|s\.?d|st(an)?d?(ard)?\.?[ _]?(dev(iation)?|err(or)?)(\.[sp])?|stabw|σ|sigma|ско"
     r"|standardabw\w*|std\.?[ -]?abw|[ée]cart[- ]type|rsd|variance)(?![^\W\d_])",
     re.IGNORECASE,
 )
 # These may as well be a sample's name, so they count only in a column of numbers, or beside a summary.
-_MAYBE_STATISTIC = re.compile(
+MAYBE_STATISTIC = re.compile(
     r"((grand |sub)?totals?|sum(me)?|min(imum)?|max(imum)?|count|anzahl|range|spread|std|sem|cv|mw"
     r"|uncertainty|[nsu])\W*([(\[].*[)\]])?\W*",
     re.IGNORECASE,
@@ -36,11 +37,11 @@ def find_remarks(body: Block, above: Sequence[Record], keep: Collection[str]) ->
     typical = max(reversed(cells[:8].tolist()), key=lambda row: sum(map(is_value, filter(None, row))))
     led_by_value = bool(typical[0]) and is_value(typical[0])
     headings = {_words(row[:_CELLS_JUDGED]) for _, row in above}
+    names = {cell for _, row in above[-3:] for cell in row[1:]}
     rows: dict[int, list[str]] = _rows_with_words(cells)
     found: dict[int, str] = {}
     for index, row in rows.items():
-        lone = filled(row) == 1 and not any(map(is_value, row))
-        if _words(row) in headings and not (lone and len(typical) == 1 and is_value(row[0])):
+        if _words(row) in headings:
             found[index] = REMARK
             # A second download brings its titles along.
             for earlier in range(index - 1, index - len(above), -1):
@@ -49,7 +50,7 @@ def find_remarks(body: Block, above: Sequence[Record], keep: Collection[str]) ->
                 found.setdefault(earlier, REMARK)
         elif _is_comment(row, led_by_value):
             found[index] = REMARK
-        elif lone and led_by_value and len(typical) > 1:
+        elif led_by_value and filled(row) < filled(typical) and _is_only_words(row, names):
             found[index] = NOTE
     if "summaries" not in keep:
         found = dict.fromkeys(_summaries(rows, typical, len(cells)), SUMMARY) | found
@@ -81,6 +82,12 @@ def _words(cells: Sequence[str]) -> str:
     return "".join(cells).casefold()
 
 
+def _is_only_words(row: list[str], names: set[str]) -> bool:
+    """No value, and nothing of a second header or row of units, which would change what follows."""
+    words = [cell for cell in row if cell]
+    return not any(is_value(cell) or parse_unit(cell) or cell in names for cell in words)
+
+
 def _is_comment(row: list[str], led_by_value: bool) -> bool:
     if row[0].startswith(("#", "//")) and not is_value(row[0]):
         return led_by_value or not any(map(is_value, row))
@@ -102,7 +109,7 @@ def _summaries(rows: dict[int, list[str]], typical: list[str], count: int) -> li
     sure, unsure = set(), set()
     for index, row in rows.items():
         for place, cell in enumerate(row[:12]):
-            if len(cell) > 60 or not (_STATISTIC.search(cell) or _MAYBE_STATISTIC.fullmatch(cell)):
+            if len(cell) > 60 or not (STATISTIC.search(cell) or MAYBE_STATISTIC.fullmatch(cell)):
                 continue
             beside = [rows[other][place] for other in (index - 1, index + 1) if other in rows]
             if cell in beside:  # a name, or the kind of every reading
@@ -111,7 +118,7 @@ def _summaries(rows: dict[int, list[str]], typical: list[str], count: int) -> li
             if any(map(NUMBER.fullmatch, row[1:place])) or (place and is_time(row[0]) and not among_values):
                 # To the right of readings, a word is a remark on them, or labels figures set beside them.
                 last = not any(row[place + 1 :]) and bool(row[place - 1]) and index >= 3
-                if last and not is_value(row[0]) and (_STATISTIC.fullmatch(cell) or not row[0]):
+                if last and not is_time(row[0]) and (STATISTIC.fullmatch(cell) or not row[0]):
                     sure.add(index)
             elif among_values or _names_statistic(cell, " ".join(beside)):
                 sure.add(index)
@@ -129,6 +136,6 @@ def _summaries(rows: dict[int, list[str]], typical: list[str], count: int) -> li
 
 def _names_statistic(label: str, neighbours: str) -> bool:
     """As "Mean", "Mean of 5" and "Foil mean" do under rows of Foil, and "Average brick" does not."""
-    rest, count = _STATISTIC.subn(" ", label)
+    rest, count = STATISTIC.subn(" ", label)
     words = set(re.findall(r"[^\W\d_]+", rest.casefold()))
     return bool(count) and words <= _FILLER | set(re.findall(r"[^\W\d_]+", neighbours.casefold()))

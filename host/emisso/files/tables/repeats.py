@@ -1,24 +1,69 @@
 """Rows that only repeat others: a second download, a block pasted twice, a mean without a label."""
 
 import math
+import re
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from emisso.files.tables.cells import NUMBER, Cells, Floats, Mask
+from emisso.errors import InputError
+from emisso.files.tables.account import counts_rows
+from emisso.files.tables.cells import NUMBER, Cells, Floats, Mask, is_time
+from emisso.files.tables.dates import DAY_S
+from emisso.files.tables.table import Table
 
-MOST_PASTED_ROWS = 2000  # nobody pastes a longer table together by hand
+_MOST_PASTED_ROWS, _MOST_COLUMNS = 2000, 200  # nobody pastes a larger table together by hand
 _LEAST_BLOCK = 3
 _MOST_COPIES = 3  # more are a pattern in the readings
 # Readings of few digits do repeat. A block counts as pasted if chance would give it less often than this.
 _CHANCE, _CHANCE_IF_ALL_DOUBLED = 0.001, 0.05
 
 
-def downloaded_twice(seconds: Floats, cells: Cells) -> Mask:
+def without_repeats(table: Table) -> Table:
+    """Only in a log or under a header of names, since the rows of a thermal image may well be alike."""
+    named = any(re.search(r"[^\W\d]{2}", each.name) for each in table.columns[:3])
+    if not (named or table.is_log) or len(table.columns) > _MOST_COLUMNS:
+        return table
+    places = [each.index for each in table.columns if not counts_rows(each, table.cells[:, each.index])]
+    keep, time = table.options.keep, None
+    with suppress(InputError):  # whoever needs the times will be told
+        time, axis = table.time_axis()
+    if time:
+        steps, places = np.diff(axis.seconds), sorted({*places, time.index})
+        # Without a date, a step back over midnight looks like most of a day forward.
+        leaps = (steps > DAY_S / 2) & (not axis.dated and is_time(table.cells[0, time.index]))
+        if (steps > 0).all() and not leaps.any():
+            return table
+        if table.is_log and len(steps) > 1 and (steps < 0).all():
+            table.warn(f"{table.path.name} has its newest row first, and is read from the bottom up.")
+            return replace(table, rows=table.rows[::-1], cells=table.cells[::-1])
+        seconds = axis.seconds - DAY_S * np.cumsum(np.concatenate([[0], leaps]))
+        twice = _downloaded_twice(seconds, table.cells[:, places])
+        if "repeats" not in keep and twice.any() and twice[1:][leaps].all():
+            reason = "a repeat of earlier rows, as when two downloads overlap"
+            table = replace(table.without(twice, reason, "repeats"))  # a copy reads its times anew
+    if not places or len(table) > _MOST_PASTED_ROWS:
+        return table
+    if "summaries" not in keep:
+        means = _unlabelled_mean(table.cells[:, places], table.rows)
+        table = table.without(means, "a summary that starts with the mean of the rows above", "summaries")
+    if "repeats" not in keep:
+        pasted = _pasted_twice(table.cells[:, places])
+        table = table.without(pasted, "an exact repeat of earlier rows, as if pasted twice", "repeats")
+    return table
+
+
+def _downloaded_twice(seconds: Floats, cells: Cells) -> Mask:
     """Rows that have the time and the cells of an earlier one, where the log has stepped back."""
     twice, steps = np.zeros(len(seconds), bool), np.diff(seconds)
     # A clock that is coarser than the logging repeats its times all along, and those rows are no copies.
+    # If the readings change with each new time but never within one, every row was written twice.
     lone_ties = 50 * np.count_nonzero(steps == 0) <= len(steps)
+    if not lone_ties and np.count_nonzero(steps == 0) >= 20:
+        readings = np.count_nonzero(cells[1:] != cells[:-1], axis=1)
+        lone_ties = not readings[steps == 0].any() and 2 * (readings > 1).sum() > (steps != 0).sum() > 0
     if not (steps < 0).any() and not (lone_ties and (steps == 0).any()):
         return twice
     run = np.concatenate([[0], np.cumsum(steps <= 0 if lone_ties else steps < 0)])
@@ -34,7 +79,7 @@ def downloaded_twice(seconds: Floats, cells: Cells) -> Mask:
     return twice
 
 
-def pasted_twice(cells: Cells) -> Mask:
+def _pasted_twice(cells: Cells) -> Mask:
     """Rows that repeat an earlier block, scatter and all."""
     rows, known = [tuple(row) for row in cells.tolist()], dict[tuple[str, ...], int]()
     ids = np.array([known.setdefault(row, len(known)) for row in rows])
@@ -72,7 +117,7 @@ def _surprise(rows: list[tuple[str, ...]]) -> list[float]:
     ]
 
 
-def unlabelled_mean(cells: Cells, rows: Cells) -> Mask:
+def _unlabelled_mean(cells: Cells, rows: Cells) -> Mask:
     """One of the last rows, and those below it, if it holds the means of the others and stands apart."""
     below = np.zeros(len(cells), bool)
     for index in range(max(len(cells) - 4, 4), len(cells)):

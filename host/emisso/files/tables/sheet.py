@@ -23,7 +23,7 @@ from emisso.files.tables.time_columns import calendar_columns
 __all__ = ["ENCODING_ADVICE", "TIME_NAMES", "Sheet", "Source", "list_rows"]
 
 TIME_NAMES = ("time", "t_s", "timestamp", "date_time", "elapsed", "elapsed_time", "zeit", "uhrzeit")
-_TIME_WORD = re.compile(r"time|elapsed|\bdate\b|^(s|sec|seconds|minutes|hours)$", re.IGNORECASE)
+_TIME_WORD = re.compile(r"time|elapsed|\bdate\b|^(s|millis|sec|seconds|minutes|hours)$", re.IGNORECASE)
 ENCODING_ADVICE = (
     'Its encoding is unclear: save it as UTF-8, or set encoding = "cp1251" or the like under [table]'
 )

@@ -301,12 +301,7 @@ class Table(Sheet):
     def _unit(self, column: Column, key: ColumnKey, usual: Unit, warn: bool = True) -> Unit | None:
         if stated := stated_unit(column, name_of(key), self.options):
             return stated
-        if column.unit_changes_at:
-            raise InputError(
-                f"{self.path}, row {column.unit_changes_at}: the unit of {column.label} changes here, from "
-                f"{column.unit_text}. Use one unit for the whole column, or split the file there."
-            )
-        unit, doubt = written_unit(column, self._parse(column).unit, self.declared, usual, self.options)
+        unit, doubt = written_unit(column, self._parse(column).unit, self, usual)
         if doubt and warn:
             name = column.name or column.index + 1
             remedy = f'To settle it, set units = {{ "{name}" = "…" }} under [table]'

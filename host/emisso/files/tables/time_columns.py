@@ -59,6 +59,9 @@ def axis_from_columns(
         parts, texts = [column], cells[:, column.index]
     else:
         return None
+    for after in columns[parts[-1].index + 1 :][:1]:
+        if first[after.index].upper() in ("AM", "PM"):
+            parts, texts = [*parts, after], _joined(texts, " ", cells[:, after.index])
     axis = axis_from_text(texts, f"{column.name} {column.unit_text}", options)
     for after in columns[max(each.index for each in parts) + 1 :][:1]:
         if (per_second := _PARTS_OF_A_SECOND.get(fold(after.name))) and not (axis.seconds % 1).any():

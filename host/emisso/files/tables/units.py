@@ -28,7 +28,8 @@ _SPELLINGS = {
     KELVIN: "k degk degreek degreesk kelvin kelvins",
     FAHRENHEIT: "f degf degreef degreesf fahrenheit degfahrenheit degreefahrenheit degreesfahrenheit",
     PERCENT: "% percent pct",
-    Unit("ms", "time", 1e-3): "ms msec millisecond milliseconds",
+    Unit("‰", "ratio", 0.001): "‰ permille",
+    Unit("ms", "time", 1e-3): "ms millis msec millisecond milliseconds",
     Unit("s", "time"): "s sec secs second seconds sek sekunden",
     Unit("min", "time", 60): "min mins minute minutes minuten",
     Unit("h", "time", 3600): "h hr hrs hour hours stunden",
@@ -57,7 +58,7 @@ _DEGREE = re.compile(r"â?[°º˚¡ø*?'\ufffd](?=\s*[cfk]\W*$)|°")
 _UNIT_WORD = re.compile(
     r"(k?cal|btu|[kmµ]?(wh|ohms?)|[kmµ]w|[km]j|mk|ck|(?-i:[mcd]C)|[hk]pa|m?bar|psi|lux|counts?|cts|adc|raw|lsb|digits?"
     r"|rankine|r[eé]aumur|(deg|grad)\.? ?(r|re|ra)|(deci|centi|milli)-?(deg\w*|kelvin|celsius|grad)"
-    r"|tenths?|hundredths?|ticks|ppm|permille|a\.u\.)",
+    r"|tenths?|hundredths?|ticks|ppm|a\.u\.)",
     re.IGNORECASE,
 )
 _POWER_OF_TEN = re.compile(
@@ -100,7 +101,7 @@ def looks_like_unit(word: str) -> bool:
     if len(parts) > 1 and any(parse_unit(re.sub(r"[\d²³]", "", part)) for part in parts):
         return all(len(part) <= 6 for part in parts) and word[:3].lower() not in ("t/c", "s/n", "a/c")
     return bool(
-        re.search(r"(?<![\dNn])°|[‰Ω²]|\b[ck]?m\^?-2\b", word) or any(map(_UNIT_WORD.fullmatch, parts))
+        re.search(r"(?<![\dNn])°|[Ω²]|\b[ck]?m\^?-2\b", word) or any(map(_UNIT_WORD.fullmatch, parts))
     )
 
 

@@ -33,7 +33,8 @@ _NEAR_CODE = 1.0  # a reading this close to a code makes the code a reading too
 _LONGEST_SPIKE = 3  # rows; whatever lasts longer is a real change
 _AROUND = 8  # rows on each side, whose steps say what is usual there
 _COARSEST = 0.2  # the resolution granted to a column that hardly moves
-_MOST_WILD = 0.05  # of the rows; more are not isolated, but the way the signal is
+_MOST_LEAPS = 0.35  # of the steps; more are not isolated, but the way the signal is
+_MOST_WILD = 0.05  # of the rows of a column with few values; more are a relay's pulses
 _LEAST_ROWS = 8
 _FEW_LEVELS = 10  # a column with no more values than this may be a setting
 
@@ -63,7 +64,7 @@ def error_values(values: Floats, *, thermometer: bool) -> Mask:
 
 
 def wild_values(values: Floats) -> Mask:
-    """Up to three rows that leap far from the readings on both sides, or any run of sudden zeros.
+    """Up to three rows that leap far from the readings on both sides, or more that stick at one value there.
 
     After a step the readings stay, and a steep curve has large steps all along it, so neither is wild.
     """
@@ -75,17 +76,17 @@ def wild_values(values: Floats) -> Mask:
     resolution = min(float(steps.min(where=steps > 0, initial=np.inf)), _COARSEST)
     least = max(usual_step(steps), resolution, 1e-9 * abs(readings[0]))
     leaps = np.flatnonzero(steps > _FAR_STEPS * least) + 1
-    if not len(leaps) or len(leaps) > max(8, 4 * _MOST_WILD * len(readings)):
+    if not len(leaps) or len(leaps) > max(8, _MOST_LEAPS * len(readings)):
         return wild
     # A spike runs from one leap to one of the next few, or to an end of the log.
     bounds = np.concatenate([[0], leaps, [len(readings)]])
     start = np.concatenate([bounds[:-later] for later in range(1, _LONGEST_SPIKE + 1)])
     stop = np.concatenate([bounds[later:] for later in range(1, _LONGEST_SPIKE + 1)])
-    nonzero = np.concatenate([[0], np.cumsum(readings != 0)])
+    moves = np.concatenate([[0], np.cumsum(steps > 0)])
     inner, noisy = (start > 0) & (stop < len(readings)), not _has_few_levels(readings)
-    zeros = inner & noisy & (nonzero[start] == nonzero[stop])
+    stuck = inner & noisy & (moves[start] == moves[stop - 1]) & (4 * (stop - start) < len(readings))
     short = stop - start <= np.where(inner, _LONGEST_SPIKE, int(noisy))
-    start, stop, inner = start[short | zeros], stop[short | zeros], inner[short | zeros]
+    start, stop, inner = start[short | stuck], stop[short | stuck], inner[short | stuck]
     before = readings[np.where(start > 0, start - 1, stop % len(readings))]
     after = readings[np.where(stop < len(readings), stop, start - 1)]
     inside = readings[np.minimum(start[:, None] + np.arange(_LONGEST_SPIKE), stop[:, None] - 1)]
@@ -95,7 +96,7 @@ def wild_values(values: Floats) -> Mask:
     usual = _around(steps, start - 1, stop)
     usual = np.where(inner, usual, _around(steps, start - 1, stop, share=0.9))
     far = (distance > _FAR_STEPS * np.maximum(usual, least)) & (distance > 2 * np.abs(after - before))
-    if far.sum() > max(3, _MOST_WILD * len(readings)):
+    if not noisy and far.sum() > max(3, _MOST_WILD * len(readings)):
         return wild
     found = np.zeros(len(readings), bool)
     for first, end in zip(start[far].tolist(), stop[far].tolist(), strict=True):

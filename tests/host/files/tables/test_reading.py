@@ -168,6 +168,7 @@ def test_no_reading_is_never_a_temperature(read, mark):
     [
         ("a,0.O45\na,0.05\n", 'row 2.*"0.O45" is not a number'),
         ("a,broken\na,0.05\na,0.06\n", 'row 2.*"broken" is not a number'),
+        ("b,about 0.04\na,0.05\na,0.06\n", 'row 2.*"about 0.04" is not a number'),
         ("a,0.04\n\na,broken\na,0.05\n", 'row 4.*"broken" is not a number'),
         ("a,0.04\na,\n", "row 3.*is empty"),
         ("a,0.04\na,1_0\n", "row 3.*is not a number"),

@@ -159,7 +159,33 @@ def test_an_overlap_with_other_readings_is_refused(read):
 
 
 def test_rows_that_share_a_coarse_time_are_all_readings(read):
-    assert len(read("time,x\n" + log(sorted([*range(30)] * 4)))) == 120
+    values = iter([20, 20, 20.1, 20, 20.1] * 24)
+    assert len(read("time,x\n" + log(sorted([*range(30)] * 4), lambda minute: next(values)))) == 120
+
+
+def test_rows_that_are_each_written_twice_count_once(read):
+    assert len(read("time,x\n" + log(sorted([*range(30)] * 2)))) == 30
+
+
+def test_an_overlap_across_midnight_needs_no_dates(read):
+    rows = [f"{hour % 24}:00:00,{20 + hour / 100}" for hour in range(18, 30)]
+    assert read("\n".join(["time,x", *rows[:8], *rows[4:]])).elapsed_s()[-1] == 11 * 3600
+
+
+def test_summaries_above_a_log_and_a_logger_s_start_up_text_are_left_out(read):
+    table = read("t_s,a,b\nMin,1,2\nAverage,2,3\n0,1,2\n1,2,3\nrst:0x1 (POWERON),boot:0x13\n2,3,4\n3,2,3\n")
+    assert table.numbers("a").tolist() == [1, 2, 3, 2]
+
+
+@pytest.mark.parametrize("second", ["t_s,b,a", ",°F,°F"])
+def test_a_second_header_that_differs_is_refused(read, second):
+    with pytest.raises(InputError, match="row 4"):
+        read(f"t_s,a,b\n0,1,2\n1,1,2\n{second}\n2,2,1\n3,2,1\n").complete("a")
+
+
+def test_a_first_block_under_a_header_of_its_own_is_not_lost_among_the_titles(read):
+    table = read("target,emissivity\nA,0.1\nA,0.2\n\ntarget,emissivity,note\nB,0.3\nB,0.4\n")
+    assert "left out rows 2, 3, like the readings" in table.warnings[0]
 
 
 def test_a_log_with_its_newest_row_first_is_turned_over(read):

@@ -40,6 +40,7 @@ def log(header, form, moments=MOMENTS):
         ("Date;Time", "%m/%d/%Y;%I:%M:%S %p"),
         ("Date;Time", "%Y-%m-%d 00:00:00;%H:%M:%S"),
         ("Date;Time", "%Y%m%d;%H%M%S"),
+        ("Date;Time;AM/PM", "%m/%d/%Y;%I:%M:%S;%p"),
         ("Year;Month;Day;Hour;Minute", "%Y;%m;%d;%H;%M"),
     ],
 )

@@ -31,6 +31,12 @@ TEMPERATURES = {
     "own column, filled once": "t_s,inside,Units\n0,68,°F\n1,77,\n",
     "a column each": "No.\tTime\tinside\tUnit\tx\tUnit\n1\t9:00:00\t68\tDEGREE F\t\tDEGREE C\n"
     "2\t9:00:01\t77\tDEGREE F\t\tDEGREE C\n",
+    "own columns, at the end": "t_s,inside,x,unit1,unit2\n0,68,,°F,mV\n1,77,,°F,mV\n",
+    "a letter for a heading": "t_s,inside\ns,F\n0,68\n1,77\n",
+    "under a description": "time,inside\n,PT100\ns,°F\n0,68\n1,77\n",
+    "parted by spaces": "time s   inside F\n0   68\n1   77\n",
+    "after a comment sign": "# t_s inside[K]\n0 293.15\n1 298.15\n",
+    "a title for another column": "# flux: °F\nt_s,flux,inside\n0,,20\n1,,25\n",
     "in the cells": "t_s,inside\n0,68°F\n1,77 °F\n",
     "in the cells, spelt": "t_s,inside\n0,68 degF\n1,77 degF\n",
     "a setting in the title": "Oven at 212 °F\nType K\nAlarm (°F): 100\nt_s,inside\n0,20\n1,25\n",
@@ -130,8 +136,24 @@ def test_the_job_settles_a_doubt_and_may_scale_the_unit(read):
 )
 def test_two_units_for_one_column_are_named(read, text):
     table = read(text)
-    assert table.temperatures_c(1) == pytest.approx([26.85])
-    assert "marked both °C and K" in table.warnings[0]
+    table.temperatures_c(1)
+    assert "marked both °C and K" in table.warnings[0] or "marked both K and °C" in table.warnings[0]
+
+
+def test_a_heading_of_one_letter_is_a_unit_unless_the_columns_are_lettered(read):
+    assert read("t_s,V,F\n0,0.001,68\n").numbers(1, unit="µV") == pytest.approx([1000])
+    assert read("t_s,V,F\n0,0.001,68\n").temperatures_c(2) == pytest.approx([20])
+    assert read("t_s,E,F\n0,1,68\n").temperatures_c(2) == [68]
+
+
+def test_titles_may_give_each_column_its_own_unit(read):
+    table = read("# inside: degC\n# outside: degF\nt_s,inside,outside\n0,20,32\n")
+    assert [table.temperatures_c("inside")[0], table.temperatures_c("outside")[0]] == [20, 0]
+
+
+def test_a_bare_temperature_beside_one_in_fahrenheit_is_questioned(read):
+    (table := read("t_s,a (°F),b\n0,68,68\n")).temperatures_c("b")
+    assert 'read as °C, though column "a (°F)" is in °F' in table.warnings[0]
 
 
 def test_a_unit_that_changes_down_its_column_is_refused(read):

@@ -80,8 +80,10 @@ def test_a_wild_value_is_left_out_of_an_average(read, changes):
     assert ["left out row" in warning and "wild" in warning for warning in table.warnings] == [True]
 
 
-def test_a_run_of_sudden_zeros_is_wild(read):
-    assert len(read(log(ROOM, dict.fromkeys(range(40, 49), 0))).complete("x")) == 191
+@pytest.mark.parametrize("rows", [range(40, 49), range(3, 198, 11)], ids=["stuck", "often"])
+@pytest.mark.parametrize("value", [0, -40])
+def test_a_value_that_sticks_or_comes_back_is_wild(read, rows, value):
+    assert len(read(log(ROOM, dict.fromkeys(rows, value))).complete("x")) == 200 - len(rows)
 
 
 def test_a_wild_value_can_be_kept_and_is_then_named(read):
