@@ -254,6 +254,4 @@ def _doubts(job: LayersJob, u_value: Budget) -> list[str]:
     sizes = [layer.thickness_mm or layer.air_mm for layer in job.layers]
     if all(sizes) and (total_mm := sum(size.estimate for size in sizes if size)) < 1:
         doubts.append(f"The layers are {total_mm:.2g} mm thick in all. If those are metres, give them in mm.")
-    if u_value.u == 0:
-        doubts.append("No layer has a range or an uncertainty, so that of the U-value is not evaluated.")
     return doubts

@@ -1,12 +1,13 @@
 """What the three methods share: the result, the influences on it, and its judgement."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from emisso.files.quantities import monte_carlo_settings
 from emisso.uncertainty import Budget, Correlation, Input, Limits, MonteCarloSettings, Part, propagate
 from emisso.uncertainty.inputs import Model
+from emisso.uncertainty.plausibility import implausibilities
 from emisso.wall.jobs import SurfaceResistances, WallJob
 
 U_UNIT = "W/(m²K)"
@@ -59,7 +60,7 @@ def u_value_budget(
 ) -> Budget:
     """The budget of a model's U-value, times a factor of 1 that carries the relative influences."""
     parts = {**influences, **{name: spec.to_part() for name, spec in job.influences.items()}}
-    return propagate(
+    budget = propagate(
         lambda influences, **values: model(**values) * influences,
         {**inputs, "influences": Input(1.0, parts=parts)},
         correlations=[*correlations, *job.correlations],
@@ -67,6 +68,7 @@ def u_value_budget(
         monte_carlo=monte_carlo if job.monte_carlo is None else monte_carlo_settings(job.monte_carlo),
         limits=limits_of(job),
     )
+    return replace(budget, warnings=(*budget.warnings, *implausibilities(budget, "The U-value", lower=0)))
 
 
 def side_budget(

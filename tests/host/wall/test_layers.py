@@ -151,3 +151,9 @@ def test_a_conductivity_that_no_wall_has_is_noticed(tmp_path, mm, conductivity, 
 def test_a_layer_that_counts_as_exact_is_named(tmp_path):
     notes = evaluate(tmp_path, method="layers", layers=[MORTAR, PAINT, BRICK]).notes
     assert "layer 2 has no uncertainty" in notes[-1]
+
+
+@pytest.mark.parametrize(("u", "words"), [(0, "uncertainty of zero"), (0.6, "below 0"), (0.5, None)])
+def test_an_interval_that_no_wall_has_is_named(tmp_path, u, words):
+    result = evaluate(tmp_path, method="layers", layers=[{"resistance_m2k_w": {"value": 1, "u": u}}])
+    assert warned(result, words) if words else not result.warnings
