@@ -56,6 +56,7 @@ def test_the_published_chain_of_gori_is_found_again_from_its_own_fluxes(tmp_path
     assert (result.complete, result.warnings) == (True, ())
 
 
+@pytest.mark.slow
 def test_a_sunny_brick_wall_with_a_gap_and_its_report(tmp_path, brick):
     kept = (brick["time_h"] < 30) | (brick["time_h"] > 33.2)
     result = fitted(tmp_path, {name: column[kept] for name, column in brick.items()})
@@ -135,6 +136,7 @@ def test_residuals_that_repeat_one_another_say_less(tmp_path, brick):
     assert result.u_value.row("fit", "residuals").u / BRICK_R == pytest.approx(expected, rel=0.3)
 
 
+@pytest.mark.slow
 def test_each_limit_of_a_complete_fit(tmp_path):
     result = fitted(tmp_path, {"time_h": np.arange(72), "flux": 20, "inside": 20, "outside": 0})
 
