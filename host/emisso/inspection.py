@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,7 @@ class ColumnSummary:
     unit: str = ""
     values: NDArray[np.float64] | None = None
 
-    @property
+    @cached_property
     def found(self) -> NDArray[np.float64]:
         return np.empty(0) if self.values is None else self.values[np.isfinite(self.values)]
 

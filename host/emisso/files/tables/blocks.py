@@ -12,6 +12,7 @@ from emisso.files import limits
 from emisso.files.tables.cells import TEXT, Cells, Record
 from emisso.files.text import opened
 
+_TITLE_ROWS = 500  # a wide row below these makes the whole table as wide
 _CHUNK_CELLS = 2000  # small, since rows that live long keep the garbage collector busy
 # One stray wide row would make every row as wide, and a small file would fill the memory.
 _MOST_PADDING, _HARMLESS_CELLS = 20, 2_000_000
@@ -26,7 +27,7 @@ class Block(NamedTuple):
 
 def check_size(path: Path, separator: str) -> None:
     """Refuse a text file that is past a limit, without ever holding more than a piece of it."""
-    rows = marks = 0
+    rows = marks = widest = 0
     line = b""  # the one that the last piece left unfinished
     with opened(path) as file:
         end = b"\n" if b"\n" in file.read(limits.MAX_LINE_BYTES) else b"\r"
@@ -37,17 +38,19 @@ def check_size(path: Path, separator: str) -> None:
             # Most pieces end a line in every few kB, and only their first line needs a closer look.
             stride = max(limits.MAX_COLUMNS // 2, 1)
             short = ends[: len(ends) // stride * stride].reshape(-1, stride).any(axis=1).all()
-            lines = (line + (piece.partition(end)[0] if short else piece)).split(end)
+            lines = (line + (piece[: piece.find(end)] if short and end in piece else piece)).split(end)
             for row, each in enumerate(lines, rows + 1):
                 if len(each) > limits.MAX_LINE_BYTES:
                     raise _too_large(f"{path}, row {row}", limits.MAX_LINE_BYTES, "bytes")
-                if len(each) >= limits.MAX_COLUMNS and _width(each, separator) > limits.MAX_COLUMNS:
+                if len(each) > stride and (width := _width(each, separator)) > limits.MAX_COLUMNS:
                     raise _too_large(f"{path}, row {row}", limits.MAX_COLUMNS, "columns")
-            line = piece.rpartition(end)[2] if end in piece else line + piece
+                if len(each) > stride and row > _TITLE_ROWS:
+                    widest = max(widest, width)
+            line = piece[piece.rfind(end) + 1 :] if end in piece else line + piece
             rows += int(np.count_nonzero(ends))
             between = codes <= ord(" ") if separator == " " else codes == ord(separator) % 256
             marks += int(np.count_nonzero(between[1:] > between[:-1] if separator == " " else between))
-            _check_counts(path, rows, marks + rows * (separator != " "))
+            _check_counts(path, rows, max(marks + rows * (separator != " "), rows * widest))
 
 
 def blocks_of(records: Iterable[Record]) -> Iterator[Block]:

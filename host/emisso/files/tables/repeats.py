@@ -60,7 +60,7 @@ def _downloaded_twice(seconds: Floats, cells: Cells) -> Mask:
     twice, steps = np.zeros(len(seconds), bool), np.diff(seconds)
     # A clock that is coarser than the logging repeats its times all along, and those rows are no copies.
     # If the readings change with each new time but never within one, every row was written twice.
-    lone_ties = 50 * np.count_nonzero(steps == 0) <= len(steps)
+    lone_ties = 50 * int(np.count_nonzero(steps == 0)) <= len(steps)
     if not lone_ties and np.count_nonzero(steps == 0) >= 20:
         readings = np.count_nonzero(cells[1:] != cells[:-1], axis=1)
         lone_ties = not readings[steps == 0].any() and 2 * (readings > 1).sum() > (steps != 0).sum() > 0

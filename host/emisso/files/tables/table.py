@@ -1,5 +1,6 @@
 """A table whose columns are read on demand, as text, numbers, temperatures or times."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 from emisso.errors import InputError
 from emisso.files.formulas import as_typed
 from emisso.files.tables import times
-from emisso.files.tables.account import list_rows
+from emisso.files.tables.account import counts_rows, list_rows
 from emisso.files.tables.cells import NO_READING, NUMBER, CellError, Floats, Mask, is_time, refuse
 from emisso.files.tables.columns import Column, ColumnKey, name_of, split_unit
 from emisso.files.tables.numbers import Notation, parse_numbers, shown_mark
@@ -17,9 +18,10 @@ from emisso.files.tables.sheet import ENCODING_ADVICE, Sheet
 from emisso.files.tables.time_columns import axis_from_columns
 from emisso.files.tables.unit_choice import stated_unit, written_unit
 from emisso.files.tables.units import CELSIUS, PERCENT, Unit, parse_unit
-from emisso.files.tables.wild import NO_READING_CODES, error_values, wild_values
+from emisso.files.tables.wild import LIKELY_SETPOINTS, NO_READING_CODES, error_values, wild_values
 
 _SECOND, _FRACTION = Unit("s", "time"), Unit("fractions of 1", "ratio")
+_SECONDED = 0.05  # two thermometers on one source agree within this share of the reading
 _NEVER_TEMPERATURES = ("voltage", "heat flux", "ratio", "resistance", "current")
 
 
@@ -240,6 +242,7 @@ class Table(Sheet):
                 values, typed = parse_numbers(self.cells[:, column.index], self.notation)
             unit = typed or column.unit
             errors = error_values(values, thermometer=unit is None or unit.family == "temperature")
+            self._unless_seconded(column, values, errors, errors & np.isin(values, LIKELY_SETPOINTS))
             self._parsed[column.index] = _Parsed(values, typed, errors)
         return self._parsed[column.index]
 
@@ -247,8 +250,23 @@ class Table(Sheet):
         parsed = self._parse(column)
         if (wild := parsed.wild) is None:
             wild = wild_values(np.where(parsed.errors, np.nan, parsed.values))
+            self._unless_seconded(column, parsed.values, wild, wild & (not self.is_log))
             self._parsed[column.index] = replace(parsed, wild=wild)
         return wild
+
+    def _unless_seconded(self, column: Column, values: Floats, flags: Mask, doubtful: Mask) -> None:
+        """Clear the flag where another cell of the row reads much the same, as at a calibration's point."""
+        time = self._time_if_clear
+        others = [each for each in self.columns[:40] if each not in (column, time)] if doubtful.any() else []
+        places = [each.index for each in others if not counts_rows(each, self.cells[:, each.index])]
+        for row in np.flatnonzero(doubtful)[:1000].tolist() if places else ():
+            texts = (cell.replace(",", ".") for cell in self.cells[row, places].tolist())
+            numbers = [float(text) for text in texts if re.fullmatch(r"[-+]?\d+(\.\d*)?", text)]
+            # The sensors of one logger fail together, and then give the very same code.
+            apart = [
+                abs(number - values[row]) for number in numbers if number != values[row] or not self.is_log
+            ]
+            flags[row] = min(apart, default=np.inf) > _SECONDED * abs(values[row])
 
     def _values(self, column: Column, blank_ok: bool) -> Floats:
         parsed = self._parse(column)

@@ -44,7 +44,7 @@ def axis_from_columns(
     """The times of `column`, with the date and the milliseconds from beside it. None if it holds numbers."""
     first = cells[0].tolist()
     if column in (parts := calendar_columns(columns)):
-        fields = [*(cells[:, each.index] for each in parts), "0", "0"]
+        fields: list[Cells | str] = [*(cells[:, each.index] for each in parts), "0", "0"]
         texts = _joined(
             fields[0], "-", fields[1], "-", fields[2], " ", fields[3], ":", fields[4], ":", fields[5]
         )

@@ -27,6 +27,7 @@ _FULL_SCALE = (
 )
 # A DS18B20 after a reset and when absent, in °C and °F; 0 K; a MAX31865, MAX6675 and MAX31855 when open.
 _THERMOMETERS = (85, 185, -127, -196.6, -273.15, -273.1, -242.02, 988.79, 1023.75, 2047.75)
+LIKELY_SETPOINTS = (85, 185)
 
 _FAR_STEPS = 10  # 9.5 standard deviations of normal noise, which chance never gives
 _NEAR_CODE = 1.0  # a reading this close to a code makes the code a reading too
@@ -53,11 +54,14 @@ def error_values(values: Floats, *, thermometer: bool) -> Mask:
     code = values[rows]
     distance = np.abs(code - np.clip(code, np.minimum(before, after), np.maximum(before, after)))
     gaps, gap_of_row, lengths = np.unique(place, return_inverse=True, return_counts=True)
-    usual = _around(np.abs(np.diff(readings)), gaps - 1, gaps)[gap_of_row]
+    usual = _around(steps := np.abs(np.diff(readings)), gaps - 1, gaps)[gap_of_row]
     far = distance > np.maximum(_FAR_STEPS / 2 * usual, _NEAR_CODE)
-    # A setpoint may well be 85, and then it is held.
+    # A setpoint may well be 85, and then it is held, or is one step of a staircase.
     held = (lengths[gap_of_row] > _LONGEST_SPIKE) | (4 * lengths[gap_of_row] > len(values))
-    setting = np.isin(code, (85, 185)) & held & _has_few_levels(readings)
+    setting = np.isin(code, LIKELY_SETPOINTS) & held & _has_few_levels(readings)
+    setting |= np.isin(code, LIKELY_SETPOINTS) & (
+        distance <= _around(steps, gaps - 1, gaps, 0.99)[gap_of_row]
+    )
     impossible = np.isin(code, NO_READING_CODES) & (distance > np.abs(code) / 2)
     coded[rows] = (far & ~setting) | impossible
     return coded

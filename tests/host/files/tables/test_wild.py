@@ -56,13 +56,28 @@ def test_a_channel_that_is_in_error_in_over_a_tenth_of_its_rows_is_refused(read)
         np.full(50, 85.0),
         np.repeat([50.0, 85, 50], 30),
         np.repeat([25.0, 55, 85], 3),
+        np.repeat([0.0, 25, 50, 70, 85], 3),
         np.minimum(20 + 13.0 * ROWS, 85),
         np.arange(-1010.0, -980),
     ],
-    ids=["ramp", "steps", "held", "constant", "setpoint", "few points", "reached", "negative"],
+    ids=["ramp", "steps", "held", "constant", "setpoint", "few points", "staircase", "reached", "negative"],
 )
 def test_a_code_is_a_reading_where_the_readings_lead_to_it(values):
     assert not error_values(values, thermometer=True).any()
+
+
+def test_a_calibration_s_lone_point_is_believed_where_both_thermometers_show_it(read):
+    rows = [
+        f"{source},{source + 0.2 + row % 3 / 10:.1f}"
+        for row, source in enumerate([35.0] * 6 + [85.0] + [35.0] * 6)
+    ]
+    table = read("\n".join(["source_c,reading_c", *rows]))
+    assert [table.temperatures_c(0)[6], table.temperatures_c(1)[6], table.warnings] == [85, 85.2, []]
+
+
+def test_sensors_that_fail_together_do_not_vouch_for_each_other(read):
+    text = log(np.array([f"{value},{value}" for value in ROOM]), {85: "85,85"}, "x,y")
+    assert "error value" in read(text).complete("x", "y").warnings[0]
 
 
 def test_85_is_an_error_only_of_a_thermometer(read):
