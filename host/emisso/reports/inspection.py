@@ -128,9 +128,11 @@ def _table_report(summary: TableSummary) -> Report:
         )
         facts += [("Started", f"{summary.started:%Y-%m-%d %H:%M:%S}")] if summary.started else []
     if table.titles:
-        facts.append(("Titles", f"{len(table.titles)} above it, the first: {table.titles[0][:60]}"))
+        facts.append(("Titles", f"{len(table.titles)} line(s), from “{table.titles[0][:60]}”"))
     declared = [{"unit": each.text, "from": each.place} for each in table.declared]
-    facts += [("Unit", f"{each['unit']} by {each['from']}, where a column has none") for each in declared[:3]]
+    for each in [each for each in table.declared if each.unit and not each.about][:3]:
+        family = each.unit and each.unit.family
+        facts.append(("Unit", f"{each.text}, from {each.place}, for any {family} that names none"))
     columns = [_column_data(column) for column in summary.columns]
     headings = ["", "Column", "Holds", "Unit", "Least", "Greatest", "Mean", "Missing"]
     rows = [

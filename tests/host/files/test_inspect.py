@@ -18,6 +18,20 @@ def test_a_log_is_summed_up_and_plotted(cli, tmp_path):
     assert (tmp_path / "out" / "inspect-readings.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_all_that_is_left_out_is_listed_and_can_be_kept(cli, tmp_path):
+    rows = [f"{second},{85 if second == 4 else 68 + second % 3},-9.9E+37" for second in range(12)]
+    (path := tmp_path / "a.csv").write_text("\n".join(["Unit: F", "t_s,x,y", *rows, "Mean,69,", "SD,1,"]))
+    data = cli("inspect", path, "--json").json
+    assert [(each["rows"], each["column"]) for each in data["left_out"]] == [
+        ([[15, 16]], None),
+        ([[7, 7]], 2),
+    ]
+    assert (data["declared_units"], data["columns"][1]["max"]) == ([{"unit": "F", "from": "row 1"}], 70)
+    assert 'never read: column "y"' in data["warnings"][-1]
+    path.write_text("target,x\nA,1\nMean,2\n")
+    assert cli("inspect", path, "--json", "--table", "keep=hidden,summaries").json["rows"] == 2
+
+
 def test_a_column_of_dotted_dates_is_no_column_of_bad_numbers(cli, tmp_path):
     (path := tmp_path / "a.csv").write_text("Date,Time,x\n31.12.25,23:59:00,1\n01.01.26,00:00:00,2\n")
     data = cli("inspect", path, "--json").json
