@@ -39,21 +39,13 @@ def characterize(
     """Find an emissometer's own stability, uniformity, linearity and more, and write its profile."""
     from emisso import characterize as method
     from emisso.reports.characterize import STEM, characterize_report
-    from emisso.runs import run_characterize
+    from emisso.runs import RunOptions, run_characterize
 
     work = method.load_work(job, only=only or (), instrument=instrument, book=book)
     if work.live_items:
+        options = RunOptions(resume=resume, session=session, out=out, overwrite=overwrite)
         with LabBook(book) as opened, open_bench(port, sim, target, record, keyboard=True) as bench:
-            issued = run_characterize(
-                work,
-                bench,
-                opened,
-                monte_carlo=monte_carlo,
-                resume=resume,
-                session=session,
-                out=out,
-                overwrite=overwrite,
-            )
+            issued = run_characterize(work, bench, opened, monte_carlo=monte_carlo, **options)
         return deliver(issued, json)
     if port or sim or target or record or resume or session:
         raise InputError(

@@ -39,12 +39,13 @@ def verify(
     from emisso.blackbody.evaluation import needs_bench
     from emisso.files.jobs import load_job
     from emisso.reports.blackbody.report import FILES, file_in_book, number_warnings, verification_report
-    from emisso.runs import run_verify
+    from emisso.runs import RunOptions, run_verify
 
     job = load_job(job_file, blackbody.VerifyJob)
     if out is not None:
         check_folder(out, FILES, overwrite=overwrite)
     if (port or sim) and needs_bench(job):
+        options = RunOptions(resume=resume, session=session, out=out, overwrite=overwrite)
         with LabBook(book) as opened, open_bench(port, sim, target, record, keyboard=True) as bench:
             issued = run_verify(
                 job_file,
@@ -52,10 +53,7 @@ def verify(
                 opened,
                 write_corrections=write_corrections,
                 monte_carlo=monte_carlo,
-                resume=resume,
-                session=session,
-                out=out,
-                overwrite=overwrite,
+                **options,
             )
         return deliver(issued, json)
     if resume or session or write_corrections or target or record:

@@ -8,7 +8,6 @@ from emisso.errors import InputError
 from emisso.instrument import find_port
 from emisso.live.bench import Bench
 from emisso.live.console import Console, Notice
-from emisso.live.stand_in import StandIn
 
 
 @contextlib.contextmanager
@@ -26,6 +25,7 @@ def open_bench(
     """
     with contextlib.ExitStack() as stack:
         if sim is not None:
+            from emisso.live.stand_in import StandIn
             from emisso_hil import Rig
 
             if port is not None and target != "board":

@@ -4,21 +4,9 @@ import pytest
 
 from emisso.emissometer import Journal
 from emisso.errors import InstrumentError
-from emisso.labbook import LabBook
 from support.emissometer import STANDARDS, SURFACES, Hands, begin, run, targets, values
 
 TRUTH = pytest.approx([0.04, 0.5], abs=0.002)
-
-
-@pytest.fixture
-def book():
-    with LabBook() as opened:
-        yield opened
-
-
-@pytest.fixture
-def bench(make_rig):
-    return lambda **keys: make_rig(**{"surfaces": SURFACES, "target": "cpython", **keys})
 
 
 def drift(uv_per_min):

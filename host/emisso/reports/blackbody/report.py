@@ -81,7 +81,7 @@ def number_warnings(job: VerifyJob, book: LabBook) -> list[str]:
     """Of an earlier session whose documents were issued, not as drafts or simulations, under this number."""
     number = job.certificate.number
     return [
-        f"Session {session.id} has documents of the same number already."
+        f"The lab book's session {session.id} has documents of the same number already."
         for session in book.sessions(Journal.KIND)
         if session.result and session.result.get("number") == number
         if not session.result.get("draft") and session.target is None
