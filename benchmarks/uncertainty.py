@@ -133,9 +133,7 @@ def main() -> int:
     tied = seconds(lambda: correlated_by_engine(40, 200_000), 3)
     bare_tied = seconds(lambda: correlated_by_numpy(40, 200_000), 3)
     most = seconds(lambda: correlated_by_engine(200, 200_000), 1)
-    print(
-        f"2·10⁵ draws of 40 correlated inputs: {tied:.2f} s; NumPy alone {bare_tied:.2f} s; of 200: {most:.1f} s"
-    )
+    print(f"40 correlated inputs: {tied:.2f} s; NumPy alone {bare_tied:.2f} s; of 200: {most:.1f} s")
     figures = [
         ("Largest relative difference from GTC", f"{gap:.0e}", "≤ 1e-9", gap <= 1e-9),
         ("Times faster than GTC", f"{gtc / ours:.0f}", "≥ 300", gtc / ours >= 300),

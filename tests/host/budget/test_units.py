@@ -220,6 +220,7 @@ MODELS = st.recursive(
 UNIT_TEXTS = st.sampled_from(["", "K", "°C", "m"]) | st.text("mKW°CF/()^-²·10.e %Δ", max_size=8)
 
 
+@pytest.mark.slow
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(MODELS, UNIT_TEXTS, st.booleans())
 def test_any_model_and_unit_gives_a_result_or_our_own_error(run, model, unit, convert):
