@@ -3,17 +3,24 @@
 from emisso.errors import InputError
 from emisso_hil.agent.protocol import TICK_MS
 from emisso_hil.optics import STEP_MS, Optics
+from emisso_hil.plant import Plant
 from emisso_hil.ports.switchboard import Switchboard
 from emisso_hil.radiator import ReferencePyrometer
 from emisso_hil.scenario import Event
 from emisso_hil.simulation import Simulation
+from emisso_hil.thermometer import RadiationThermometer
 
 
 class Operator:
     """Presents surfaces a few tenths of a second late, as a person does. No call waits."""
 
     def __init__(
-        self, simulation: Simulation, switchboard: Switchboard, pyrometer: ReferencePyrometer, source: str
+        self,
+        simulation: Simulation,
+        switchboard: Switchboard,
+        radiator: Plant,
+        pyrometer: ReferencePyrometer,
+        source: str,
     ) -> None:
         self.surfaces = list(simulation.scenario.surfaces)
         self._spec = simulation.scenario.operator
@@ -21,6 +28,14 @@ class Operator:
         self._travel = simulation.random("operator's travel")
         self._turn = switchboard.turn
         self._pyrometer = pyrometer
+        self._radiator, self._contact = radiator, simulation.random("contact")
+        scenario = simulation.scenario
+        self.thermometers = {
+            serial: RadiationThermometer(
+                radiator, scenario.radiator, spec, simulation.random(f"thermometer {serial}")
+            )
+            for serial, spec in scenario.thermometers.items()
+        }
         self._source = source
         self._presented = 0
 
@@ -55,6 +70,16 @@ class Operator:
         """The reference pyrometer's reading of the radiator now, in °C."""
         with self._turn() as simulation:
             return self._pyrometer.read(simulation.time_s, band_um, angle_deg, location)
+
+    def read_contact(self) -> float:
+        """The reading of the contact standard in the radiator's body now, in °C."""
+        with self._turn() as simulation:
+            return simulation.scenario.contact.reading_of(self._radiator.body_c, self._contact)
+
+    def read_thermometer(self, serial: str, adjusted: bool = False) -> float:
+        """What that thermometer under test shows of the radiator now."""
+        with self._turn() as simulation:
+            return self.thermometers[serial].read(simulation.time_s, adjusted)
 
     def _optics(self, simulation: Simulation, event: Event) -> Optics:
         try:

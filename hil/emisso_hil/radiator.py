@@ -5,19 +5,42 @@ from itertools import pairwise
 from random import Random
 from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field
 
 from emisso.files.jobs import JobModel
+from emisso_hil.glow import Band, glowing_at_c, grey_glow
 from emisso_hil.plant import Plant
 
 Kelvin = Annotated[float, Field(ge=-1000, le=1000)]
 Noise = Annotated[float, Field(ge=0, le=100)]
 
 
-class RadiatorSpec(JobModel):
-    """The radiance temperature less the body's, term by term. All are 0 for a perfect radiator."""
+def _rising(error: float | list[tuple[float, float]]) -> float | list[tuple[float, float]]:
+    if isinstance(error, list) and (not error or any(a[0] >= b[0] for a, b in pairwise(error))):
+        raise ValueError("must be a number, or pairs [°C, K] in rising order.")
+    return error
 
-    error_k: Kelvin | list[tuple[float, Kelvin]] = 0
+
+Error = Annotated[Kelvin | list[tuple[float, Kelvin]], AfterValidator(_rising)]
+
+
+def error_of(error: Error, temperature_c: float) -> float:
+    """Linear between pairs, and level beyond them."""
+    return _between(error, temperature_c) if isinstance(error, list) else error
+
+
+def displayed(temperature_c: float, resolution_k: float) -> float:
+    return round(round(temperature_c / resolution_k) * resolution_k, 9)
+
+
+class RadiatorSpec(JobModel):
+    """The surface's temperature less the body's, term by term. All are 0 for a perfect radiator.
+
+    With an `emissivity` below 1, the surface also reflects the room.
+    """
+
+    emissivity: Annotated[float, Field(ge=0.1, le=1)] = 1
+    error_k: Error = 0
     band_k: dict[str, Kelvin] = Field(default_factory=dict)
     angle_k_per_deg: Kelvin = 0
     location_k: dict[str, Kelvin] = Field(default_factory=dict)
@@ -26,21 +49,34 @@ class RadiatorSpec(JobModel):
     noise_k: Noise = 0
     fluke_only: bool = False
 
-    @field_validator("error_k")
-    @classmethod
-    def _rising(cls, error: float | list[tuple[float, float]]) -> float | list[tuple[float, float]]:
-        if isinstance(error, list) and (not error or any(a[0] >= b[0] for a, b in pairwise(error))):
-            raise ValueError("must be a number, or pairs [°C, K] in rising order.")
-        return error
-
     def error_at(
         self, temperature_c: float, band_um: str | None, angle_deg: float | None, location: str | None
     ) -> float:
-        """The steady error: linear between the pairs of `error_k`, and level beyond them."""
-        error = self.error_k if not isinstance(self.error_k, list) else _between(self.error_k, temperature_c)
+        """The steady error."""
+        error = error_of(self.error_k, temperature_c)
         bands = {_plain(band): offset for band, offset in self.band_k.items()}
         error += bands.get(_plain(band_um or ""), 0) + self.location_k.get(location or "", 0)
         return error + self.angle_k_per_deg * abs(angle_deg or 0)
+
+    def surface_c(
+        self,
+        body_c: float,
+        t_s: float,
+        random: Random,
+        band_um: str | None,
+        angle_deg: float | None,
+        location: str | None,
+    ) -> float:
+        steady_c = body_c + self.error_at(body_c, band_um, angle_deg, location)
+        return steady_c + self.drift_at(t_s) + random.gauss(0, self.noise_k)
+
+    def radiance_c(self, surface_c: float, room_c: float, band_um: str | None) -> float:
+        """The radiance temperature in a band such as "8-14", which is also the default."""
+        if self.emissivity == 1:
+            return surface_c
+        edges = [float(edge) for edge in re.findall(r"\d+(?:\.\d+)?", band_um or "")] or [8.0, 14.0]
+        band: Band = (min(edges), max(edges))
+        return glowing_at_c(grey_glow(surface_c, self.emissivity, room_c, band), band)
 
     def drift_at(self, t_s: float) -> float:
         """A steady creep, which turns round at `drift_span_k` if that is given."""
@@ -49,9 +85,14 @@ class RadiatorSpec(JobModel):
 
 
 class PyrometerSpec(JobModel):
+    """The errors of a standard: the reference pyrometer, or the contact thermometer in the body."""
+
     noise_k: Noise = 0.01
     offset_k: Kelvin = 0
     resolution_k: Annotated[float, Field(gt=0, le=100)] = 0.001
+
+    def reading_of(self, true_c: float, random: Random) -> float:
+        return displayed(true_c + random.gauss(self.offset_k, self.noise_k), self.resolution_k)
 
 
 class ReferencePyrometer:
@@ -69,9 +110,9 @@ class ReferencePyrometer:
         location: str | None = None,
     ) -> float:
         radiator, spec, body_c = self._radiator, self._spec, self._plant.body_c
-        seen_c = body_c + radiator.error_at(body_c, band_um, angle_deg, location) + radiator.drift_at(t_s)
-        seen_c += self._random.gauss(0, radiator.noise_k) + self._random.gauss(spec.offset_k, spec.noise_k)
-        return round(round(seen_c / spec.resolution_k) * spec.resolution_k, 9)
+        surface_c = radiator.surface_c(body_c, t_s, self._random, band_um, angle_deg, location)
+        seen_c = radiator.radiance_c(surface_c, self._plant.air_c, band_um)
+        return spec.reading_of(seen_c, self._random)
 
 
 def _plain(band: str) -> str:

@@ -127,7 +127,7 @@ class Rig:
             self._simulation = simulation
             self.switchboard = Switchboard(simulation, lambda: pyrometer.read(simulation.time_s))
             stack.callback(self.switchboard.close)
-            self.operator = Operator(simulation, self.switchboard, pyrometer, self._source)
+            self.operator = Operator(simulation, self.switchboard, self._radiator, pyrometer, self._source)
             self._cleanup = stack.pop_all()
         return self
 
@@ -254,7 +254,9 @@ class Rig:
     ) -> float:
         """The radiance temperature less the uncorrected reading, in the steady state and without drift."""
         assert self._radiator is not None
-        error_k = self.scenario.radiator.error_at(temperature_c, band_um, angle_deg, location)
+        radiator = self.scenario.radiator
+        surface_c = temperature_c + radiator.error_at(temperature_c, band_um, angle_deg, location)
+        error_k = radiator.radiance_c(surface_c, self.room_c, band_um) - temperature_c
         return error_k - self._radiator.spec.sensor_error_k
 
     def _current(self) -> Simulation:

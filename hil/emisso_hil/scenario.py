@@ -13,6 +13,7 @@ from emisso_hil.faults import FAULTS, FaultSettings, check_fit, check_settings
 from emisso_hil.optics import Surface
 from emisso_hil.plant import BUILT_IN_PLANTS, TICK_S, PlantSpec, ThermocoupleType
 from emisso_hil.radiator import PyrometerSpec, RadiatorSpec
+from emisso_hil.thermometer import ThermometerSpec
 
 LONGEST_RUN_S = 30 * 86400
 
@@ -117,6 +118,8 @@ class Scenario(JobModel):
     operator: OperatorSpec = Field(default_factory=OperatorSpec)
     radiator: RadiatorSpec = Field(default_factory=RadiatorSpec)
     pyrometer: PyrometerSpec = Field(default_factory=PyrometerSpec)
+    contact: PyrometerSpec = Field(default_factory=PyrometerSpec)
+    thermometers: dict[str, ThermometerSpec] = Field(default_factory=dict)
 
     @property
     def plants(self) -> list[PlantSpec]:

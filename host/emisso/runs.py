@@ -31,8 +31,9 @@ if TYPE_CHECKING:
     from emisso.blackbody.evaluation import JobSource
     from emisso.characterize import Work
     from emisso.emissometer import Setup
+    from emisso.thermometer import CalibrateJob
 
-__all__ = ["Issued", "run_characterize", "run_measure", "run_verify"]
+__all__ = ["Issued", "run_calibrate", "run_characterize", "run_measure", "run_verify"]
 
 R = TypeVar("R")
 
@@ -108,6 +109,23 @@ def run_verify(
         bench, book, job, name, write_corrections=write_corrections, monte_carlo=monte_carlo
     )
     return _run(verifying, verification_report, LIVE_FILES, **options)
+
+
+def run_calibrate(
+    job: CalibrateJob | str | PathLike[str],
+    bench: Bench,
+    book: LabBook,
+    *,
+    monte_carlo: bool = False,
+    **options: Unpack[RunOptions],
+) -> Issued:
+    """Calibrate the job's thermometers at each of its points that has only a setpoint."""
+    from emisso.reports.thermometer.report import FILES, calibration_report, try_paper
+    from emisso.thermometer.live.session import Calibrating
+
+    calibrating = Calibrating(bench, book, job, monte_carlo=monte_carlo)
+    try_paper(calibrating.job)
+    return _run(calibrating, calibration_report, FILES, **options)
 
 
 def _run(

@@ -11,11 +11,13 @@ from emisso.characterize import load_work
 from emisso.characterize.live import Characterizing
 from emisso.emissometer import load_plan, prepare
 from emisso.emissometer.session import Measuring
+from emisso.thermometer.live.session import Calibrating
 from emisso_hil import Rig
 from support.blackbody import Job
 from support.emissometer import SURFACES, plan_keys
+from support.thermometers import live_keys
 
-PROCEDURES = ["measure", "verify", "characterize"]
+PROCEDURES = ["measure", "verify", "characterize", "calibrate"]
 CAVITY = {"base": "cavity", "heater_capacity_j_k": 60, "body_capacity_j_k": 300, "heater_power_w": 500}
 # A strip 16 mm wide that passes a spot of 20 mm, in steps of 6 mm.
 STRIP = dict(zip(range(-24, 25, 6), [0.9, 0.9, 0.7, 0.3, 0.1, 0.3, 0.7, 0.9, 0.9], strict=True))
@@ -35,6 +37,8 @@ class Case:
             return Measuring(bench, book, prepare(load_plan(self.job)))
         if self.command == "characterize":
             return Characterizing(bench, book, load_work(self.job), print)
+        if self.command == "calibrate":
+            return Calibrating(bench, book, self.job)
         job, name = open_job(self.job)
         return Verifying(bench, book, checked_for_today(job, name), name)
 
@@ -44,6 +48,8 @@ class Case:
             assert result.sample("foil").emissivity.value == pytest.approx(0.04, abs=0.002)
         elif self.command == "verify":
             assert result.modes[0].correction_k == pytest.approx(0.3, abs=0.03)
+        elif self.command == "calibrate":
+            assert result.thermometers[0].points[0].correction.value == pytest.approx(-0.7, abs=0.1)
         else:
             scan = result.live.scans["spot"]["x"]
             assert list(scan.x) == list(STRIP)
@@ -62,6 +68,10 @@ def make_case(command, folder, make_rig, **keys):
         job.keys |= {"live": {"cold_within_k": 30, "protocol": "emisso"}, **keys}
         rig = make_rig(plant=CAVITY, autotune_c=100, target="cpython", radiator={"error_k": 0.3})
         return Case(command, job.path, rig, "sample")
+    if command == "calibrate":
+        path.write_text(tomli_w.dumps(live_keys(50) | keys))
+        rig = make_rig(plant=CAVITY, autotune_c=100, target="cpython", thermometers={"1": {"error_k": 0.7}})
+        return Case(command, path, rig, "reading")
     if command == "measure":
         path.write_text(tomli_w.dumps(plan_keys(samples=["foil"], rules=rules) | keys))
     else:

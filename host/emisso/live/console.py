@@ -34,9 +34,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class Needs:
-    """The surfaces that will be asked for. It comes before any heating."""
+    """The surfaces, and by serial the thermometers, that will be asked for. It comes before any heating."""
 
     surfaces: tuple[str, ...]
+    thermometers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,19 @@ class Number(Prompt):
 @dataclass(frozen=True)
 class Read(Number):
     """What the reference instrument shows."""
+
+
+@dataclass(frozen=True)
+class ReadContact(Number):
+    """What the contact thermometer in the source shows."""
+
+
+@dataclass(frozen=True)
+class ReadThermometer(Number):
+    """What a thermometer under test shows, before or after it was `adjusted`."""
+
+    serial: str
+    adjusted: bool = False
 
 
 @dataclass(frozen=True)

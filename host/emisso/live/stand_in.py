@@ -17,6 +17,8 @@ from emisso.live.console import (
     Present,
     Prompt,
     Read,
+    ReadContact,
+    ReadThermometer,
     Remove,
 )
 
@@ -39,11 +41,16 @@ class StandIn(Console):
 
     def emit(self, event: Event) -> None:
         match event:
-            case Needs(surfaces):
+            case Needs(surfaces, thermometers):
                 if missing := [name for name in surfaces if name not in self._hands.surfaces]:
                     raise InputError(
                         f"The scenario has no surface {', '.join(map(repr, missing[:5]))}. Add each under "
                         "[surfaces], as the scenarios of `emisso init` do."
+                    )
+                if missing := [serial for serial in thermometers if serial not in self._hands.thermometers]:
+                    raise InputError(
+                        f'The scenario has no thermometer of serial {missing[0]}. Add [thermometers."'
+                        f'{missing[0]}"], as the scenario of `emisso init calibrate-live` does.'
                     )
             case Present(surface):
                 self._hands.present(surface)
@@ -68,6 +75,10 @@ class StandIn(Console):
                 self._sight = prompt.sight
             case Read():
                 return self._hands.read_pyrometer(*self._sight)
+            case ReadContact():
+                return self._hands.read_contact()
+            case ReadThermometer():
+                return self._hands.read_thermometer(prompt.serial, prompt.adjusted)
             case Match():
                 seen_c = fmean(self._hands.read_pyrometer(*self._sight) for _ in range(_LOOKS))
                 return change_k if abs(change_k := prompt.fixed_point_c - seen_c) > _EQUAL_WITHIN_K else 0.0

@@ -222,7 +222,7 @@ def _assumed_c(room: Numeric, detector: Numeric = None, reflected: Numeric = Non
 
 
 def _require_kind(standard: Standard, observation: Observation) -> None:
-    radiation = standard.kind == "radiation" or standard.stated_band or standard.emissivity_setting
+    radiation = standard.is_radiation
     wanted = "reference_c" if radiation else "source_c" if standard.kind else observation.basis
     if observation.basis != wanted:
         raise InputError(

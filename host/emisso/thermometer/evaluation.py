@@ -54,7 +54,9 @@ def evaluate(
     job: CalibrateJob, name: str, readings: Readings, verified: Verified | None, *, monte_carlo: bool = False
 ) -> Calibrations:
     settings = monte_carlo_settings(job.monte_carlo, monte_carlo)
-    found = tuple(_calibration(Setup(job, one, verified), name, readings, settings) for one in job.under_test)
+    found = tuple(
+        calibration_of(Setup(job, one, verified), name, readings, settings) for one in job.under_test
+    )
     if job.signal_table and not any(one.fit for one in found):
         raise InputError(f"{name}: [signal_table] needs points with a signal. Remove it.")
     return Calibrations(
@@ -62,7 +64,7 @@ def evaluate(
     )
 
 
-def _calibration(
+def calibration_of(
     setup: Setup, name: str, readings: Readings, monte_carlo: MonteCarloSettings | None
 ) -> Calibration:
     job, thermometer = setup.job, setup.thermometer
@@ -95,6 +97,13 @@ def shown_point(
     setup: Setup, name: str, observation: Observation, monte_carlo: MonteCarloSettings | None = None
 ) -> PointResult:
     """The result at one point of a thermometer that shows a temperature."""
+    require_display_keys(setup, name, observation)
+    doubts.require_celsius(observation, setup.expected_c(observation))
+    return setup.result(observation, setup.mean_reading(observation), monte_carlo)
+
+
+def require_display_keys(setup: Setup, name: str, observation: Observation) -> None:
+    """An image may store its emissivity, and the mean of its pixels has no step."""
     thermometer, key = setup.thermometer, f"{name}: {setup.job.key_of(setup.thermometer)}"
     if not (observation.setting or thermometer.emissivity_setting):
         raise InputError(
@@ -103,8 +112,6 @@ def shown_point(
         )
     if thermometer.resolution_k is None and observation.area is None:
         raise InputError(f"{key}.resolution_k is missing. Add the step of its display, such as 0.1.")
-    doubts.require_celsius(observation, setup.expected_c(observation))
-    return setup.result(observation, setup.mean_reading(observation), monte_carlo)
 
 
 def require_signal_keys(setup: Setup, name: str) -> None:

@@ -223,12 +223,19 @@ class Standard(Instrument):
     traceable_to: Words | None = None
     u_k: Term | None = None
     corrections: Corrections = ()
+    built_in: bool = False  # live: it is the source's own thermometer, and is read through the source's port
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.kind == "contact" and (self.stated_band or self.emissivity_setting):
             raise ValueError('must be of kind = "radiation" to have a band or an emissivity_setting.')
+        if self.built_in and self.port:
+            raise ValueError("is read through the source's port if it is built_in. Remove its own port.")
         return self
+
+    @property
+    def is_radiation(self) -> bool:
+        return bool(self.kind == "radiation" or self.stated_band or self.emissivity_setting)
 
 
 def _book_or_file(given: Any) -> str:

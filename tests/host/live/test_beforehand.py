@@ -20,6 +20,7 @@ def refused(cli, case, *options):
 @pytest.mark.parametrize("command", PROCEDURES)
 def test_a_folder_or_a_character_that_would_fail(command, cli, tmp_path, make_rig):
     keys = {"measure": {"title": NO_GLYPH}, "verify": {"customer": {"name": NO_GLYPH}}}
+    keys["calibrate"] = keys["verify"]
     case = make_case(command, tmp_path, make_rig, **keys.get(command, {"name": NO_GLYPH}))
     assert "No font" in refused(cli, case)
     case.job.write_text(case.job.read_text("utf-8").replace(NO_GLYPH, "A"), "utf-8")

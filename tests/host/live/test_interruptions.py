@@ -69,7 +69,9 @@ def press_ctrl_c(_):
 
 
 @pytest.mark.parametrize(
-    "case", ["measure", pytest.param("verify", marks=pytest.mark.slow), "characterize"], indirect=True
+    "case",
+    ["measure", pytest.param("verify", marks=pytest.mark.slow), "characterize", "calibrate"],
+    indirect=True,
 )
 def test_one_session_outlasts_every_interruption_and_a_firmware_update(case, cli, monkeypatch):
     rig, cables = case.rig, []
@@ -105,7 +107,7 @@ def test_one_session_outlasts_every_interruption_and_a_firmware_update(case, cli
     assert "firmware was changed from" in change.data["text"] and "to 9.9" in change.data["text"]
 
 
-@pytest.mark.parametrize("case", ["verify", "characterize"], indirect=True)
+@pytest.mark.parametrize("case", ["verify", "characterize", "calibrate"], indirect=True)
 def test_another_board_cannot_go_on_with_the_session(case, monkeypatch):
     with LabBook() as book, Bench(Console(), case.rig.url, case.rig.clock) as bench:
         case.procedure(bench, book).begin()

@@ -1,6 +1,5 @@
 """A live calibration's readings in the lab book, from which it is both evaluated and resumed."""
 
-import datetime
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -52,7 +51,7 @@ class Series:
 
 
 def basis(job: CalibrateJob) -> Basis:
-    return "reference_c" if job.standard and job.standard.kind == "radiation" else "source_c"
+    return "reference_c" if job.standard and job.standard.is_radiation else "source_c"
 
 
 def session_plan(job: CalibrateJob, **circumstances: object) -> dict[str, Any]:
@@ -71,12 +70,8 @@ class Journal(journal.Journal):
     def __init__(self, book: LabBook, session: Session, job: CalibrateJob) -> None:
         self._job = job
         self._series: list[dict[str, Any]] = []
-        self._adjusted: set[str] = set()
+        self._adjusted: dict[str, bool] = {}
         super().__init__(book, session)
-
-    @property
-    def began(self) -> datetime.date:
-        return datetime.date.fromisoformat(self.session.plan["began"])
 
     def first_instrument(self) -> Identity:
         return Identity(**self.session.plan["instrument"])
@@ -88,6 +83,10 @@ class Journal(journal.Journal):
         return Series(found["readings"], found["standard_c"], found["after_c"]) if found else None
 
     def is_adjusted(self, thermometer: Thermometer) -> bool:
+        return self._adjusted.get(thermometer.serial, False)
+
+    def is_touched(self, thermometer: Thermometer) -> bool:
+        """Whether its adjustment has been asked for, so that it may be as found no longer."""
         return thermometer.serial in self._adjusted
 
     def add_reading(self, instrument: str, setpoint_c: float, value: float) -> None:
@@ -96,14 +95,14 @@ class Journal(journal.Journal):
     def add_series(self, task: Task, series: Series) -> None:
         self.add("series", self._conditions(task) | asdict(series))
 
-    def add_adjustment(self, thermometer: Thermometer) -> None:
-        self.add("adjustment", {"serial": thermometer.serial})
+    def add_adjustment(self, thermometer: Thermometer, *, done: bool) -> None:
+        self.add("adjustment", {"serial": thermometer.serial, "done": done})
 
     def apply(self, kind: str, data: dict[str, Any]) -> None:
         if kind == "series":
             self._series.append(data)
         elif kind == "adjustment":
-            self._adjusted.add(data["serial"])
+            self._adjusted[data["serial"]] = data["done"]
 
     def _conditions(self, task: Task) -> dict[str, Any]:
         thermometer, standard = task.thermometer, self._job.standard
@@ -113,7 +112,7 @@ class Journal(journal.Journal):
             "setpoint_c": task.setpoint_c,
             "turn": task.turn,
             "settings": [thermometer.emissivity_setting, thermometer.reflected_c, thermometer.signal_unit],
-            "standard": standard and [standard.kind, standard.serial, standard.emissivity_setting],
+            "standard": standard and [basis(self._job), standard.serial, standard.emissivity_setting],
         }
 
 

@@ -1,0 +1,73 @@
+"""Getting an instrument's readings: from the operator, or through its driver."""
+
+import math
+from typing import Any
+
+from emisso.errors import InputError, InstrumentError
+from emisso.instrument.bus import Device
+from emisso.instrument.devices import Thermometer as Connected
+from emisso.live import Aim, Bench, Number, Prompt, Read, ReadContact, ReadThermometer
+from emisso.live.console import PLAUSIBLE_K
+from emisso.thermometer.job import Stage, Standard, Thermometer
+
+_SAME_SETTING = 0.0015  # instruments keep it to three decimals
+
+
+class Gauge:
+    """The standard, or a thermometer under test, during a run."""
+
+    def __init__(self, bench: Bench, spec: Standard | Thermometer) -> None:
+        self._bench, self.spec = bench, spec
+        self.name = str(spec) if isinstance(spec, Thermometer) else spec.name
+        self.connected: Connected | None = None
+        if spec.driver and spec.port and not bench.console.tireless:
+            given = {"address": spec.address, "query": spec.query}
+            options = {key: value for key, value in given.items() if value is not None}
+            self.connected = bench.open_thermometer(Device(spec.driver, spec.port, spec.baud, options))
+
+    @property
+    def automatic(self) -> bool:
+        """Whether it is read without a person."""
+        return self.connected is not None or self._bench.console.tireless
+
+    def aim(self) -> None:
+        text, band = f"Aim {self.name} at the centre of the source.", self.spec.stated_band
+        if isinstance(self.spec, Thermometer):
+            self._bench.ask(Prompt(text))
+        else:
+            self._bench.ask(Aim(text, (band and "-".join(dict.fromkeys(f"{e:g}" for e in band)), None, None)))
+
+    def require_setting(self) -> None:
+        if self.connected:
+            require_setting(self.name, self.connected.settings(), self.spec.emissivity_setting or 1.0)
+
+    def read(self, label: str, near_c: float, stage: Stage = "as found") -> float:
+        """In °C, or a signal in its unit. `near_c` is what is expected."""
+        if self.connected is None:
+            return self._bench.ask_number(self._prompt(f"{label} of {self.name}", near_c, stage))
+        reading_c = self.connected.read_c()
+        if reading_c is None:
+            raise InstrumentError(
+                f"{self.name} gives no temperature where {near_c:.0f} °C is expected. Check its aim and its "
+                "leads. A thermometer's range_c in the job leaves out the points that it cannot read."
+            )
+        return reading_c
+
+    def _prompt(self, text: str, near_c: float, stage: Stage) -> Number:
+        spec = self.spec
+        if isinstance(spec, Standard):
+            return (Read if spec.is_radiation else ReadContact)(text, "°C", near_c)
+        if spec.signal_unit:
+            return ReadThermometer(text, spec.signal_unit, 1.0, spec.serial, within=math.inf)
+        within_k = max(PLAUSIBLE_K, 2 * (spec.tolerance_k(near_c) or 0))
+        return ReadThermometer(text, "°C", round(near_c, 1), spec.serial, stage == "as left", within=within_k)
+
+
+def require_setting(name: str, settings: dict[str, Any], wanted: float) -> None:
+    """Where an instrument tells its emissivity setting, that must be the one that the results assume."""
+    found = settings.get("emissivity_setting")
+    if found is not None and abs(found - wanted) > _SAME_SETTING:
+        raise InputError(
+            f"{name} is set to an emissivity of {found:g}, but the job needs {wanted:g}. Change the "
+            "instrument, or emissivity_setting in the job."
+        )
