@@ -129,12 +129,13 @@ class Terminal(Console):
             not told or told.stage != progress.stage or told.cool_downs > progress.cool_downs
         ):
             self._told = progress
-            self._line(f"[{progress.step}/{progress.steps}] {progress.stage}; {left}")
+            self._line(f"[{progress.step}/{progress.steps}] {progress.stage}; {left}".removesuffix("; "))
         reading = "no reading yet" if progress.reading_c is None else f"{progress.reading_c:.2f} °C"
         if time.monotonic() - self._drawn_at >= _REDRAW_S:
             self._drawn_at = time.monotonic()
             # In a short wait, a running reading would write over what the operator is typing.
-            self._draw(f"{reading}; {left}" if progress.steps else f"{progress.stage}; {left or reading}. ")
+            running = f"{reading}; {left}".removesuffix("; ")
+            self._draw(running if progress.steps else f"{progress.stage}; {left or reading}. ")
 
     def _line(self, text: str, style: str = "", *, bell: bool = False) -> None:
         self._draw("")

@@ -105,7 +105,7 @@ def conditions(result: Calibrations, calibration: Calibration) -> Facts:
         ("Room", f"{short(room)} °C" + ("" if humidity is None else f", {humidity:g} % relative humidity")),
         ("Source", _source(result, calibration)),
         ("Its controller", result.run.instrument if result.run else None),
-        ("Traceability", _traceability(result, calibration)),
+        ("Traceability", _traceability(result)),
     )
 
 
@@ -122,7 +122,7 @@ def _source(result: Calibrations, calibration: Calibration) -> str:
     )
 
 
-def _traceability(result: Calibrations, calibration: Calibration) -> str:
+def _traceability(result: Calibrations) -> str:
     if verified := result.verified:
         return (
             f"Through the source's {verified.name}, valid until {verified.valid_until}. Its radiance "
@@ -130,12 +130,9 @@ def _traceability(result: Calibrations, calibration: Calibration) -> str:
         )
     if (standard := result.job.standard) is None:
         return NOT_STATED
-    bases = {point.observation.basis for point in calibration.points}
-    kinds = [
-        kind for kind, basis in (("contact", "source_c"), ("radiation", "reference_c")) if basis in bases
-    ]
     return _joined(
-        f"{standard.name} ({' and '.join(kinds)} thermometer)",
+        standard.name,
+        standard.stated_band and band_text(standard.stated_band),
         standard.serial and f"serial {standard.serial}",
         f"certificate {standard.certificate or NOT_STATED}",
         f"valid until {standard.valid_until or NOT_STATED}",

@@ -23,7 +23,7 @@ def figure(calibration: Calibration, suffix: str = "") -> Figure:
     if calibration.fit:
         caption = "Each point's residual with its U, and the U of the curve inside and outside the range."
         return Figure(f"fit{suffix}", caption, partial(_draw_fit, calibration, calibration.fit))
-    band = "" if calibration.conforms is None else ", inside the tolerance band"
+    band = "" if calibration.conforms is None else ", and the tolerance band"
     caption = f"The correction with its expanded uncertainty{band}."
     return Figure(f"correction{suffix}", caption, partial(_draw_corrections, calibration), 2.9)
 

@@ -140,7 +140,7 @@ class Steps:
                 self._retake(f"{error} The readings are taken again.")
                 continue
             self._journal.add_series(task, series)
-            text = f"{gauge.name} at {task.setpoint_c:g} °C"
+            text = f"{gauge.name} at {task.setpoint_c:g} °C" + f", {task.stage}" * task.thermometer.adjust
             if point:
                 text += f": correction {point.correction}" + ", NOT accepted" * (
                     not point.correction.favourable
@@ -191,7 +191,7 @@ class Steps:
 
     def _stored(self, instrument: str, value: float) -> float:
         self._journal.add_reading(instrument, self._setpoint_c, value)
-        self._show("Readings at", self._settled_c, 0)
+        self._show("Readings at", self._settled_c, None)
         return value
 
     def _source_c(self) -> float:
