@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from emisso.errors import InputError
 from emisso.files.spectra import axes, exports
+from emisso.files.spectra.pairing import Series, by_axis, is_further_axis, mostly_ordered
 from emisso.files.spectra.sections import HEAD_ROWS, Section, find_sections, records_in, text_of, turned
 from emisso.files.spectra.spectrum import (
     WAVE_WORDS,
@@ -49,22 +50,6 @@ _OTHER_X_UNITS = {
 }
 _FOREIGN_X = re.compile(r"(?i)raman|shift|(?<![a-z])(m?ev|[kmgt]?hz|pixels?)(?![a-z])")
 _IN_ROWS = 'Its spectra lie in rows, so a "row" in a message is a column of the file.'
-
-
-@dataclass(frozen=True, eq=False)
-class _Column:
-    index: int
-    name: str
-    unit: str
-    upper: str
-    values: Array
-
-    @property
-    def label(self) -> str:
-        return self.name if self.unit in self.name else f"{self.name} ({self.unit})".strip()
-
-    def __str__(self) -> str:
-        return f'column "{self.name}"' if self.name else f"column {self.index + 1}"
 
 
 def parse(path: Path, options: TableOptions, x_unit: str | None) -> tuple[str, list[Spectrum]]:
@@ -139,18 +124,19 @@ def looks_spectral(path: Path, head: list[Record], separator: str | None, option
     if any(column.name for column in columns):
         is_first = is_axis_label(columns[0].label) and not _NO_SPECTRAL_AXIS.search(columns[0].name)
         later = (
-            each for each in columns[1:] if WAVE_WORDS.search(each.label) and _mostly_ordered(each.values)
+            each for each in columns[1:] if WAVE_WORDS.search(each.label) and mostly_ordered(each.values)
         )
         return is_first or (len(reading.rows) >= _LEAST_UNNAMED_ROWS and any(later))
     x = columns[0].values[:_LEAST_UNNAMED_ROWS]
     counts_rows = (x == x.round()).all() and np.nanmin(columns[0].values) <= 1
     if len(x) < _LEAST_UNNAMED_ROWS or counts_rows or not axes.is_ordered(x) or not 0 < x.min() < 1e5:
         return False
-    if len(columns) == 2 or reading.is_further_axis(columns, 2):
+    if len(columns) == 2 or is_further_axis(columns, 2):
         return True
     # A log's times and a matrix's row numbers start low, and a matrix's first column is like its second.
     apart = np.nanmedian(np.abs(np.diff([column.values for column in columns[:3]], axis=0)), axis=1)
-    return bool(x.min() > _LEAST_UNNAMED_X and apart[0] > 5 * apart[1])
+    is_wide = len(columns) >= axes.LEAST_RUN and (x % 1).any()
+    return bool((x.min() > _LEAST_UNNAMED_X or is_wide) and apart[0] > 5 * apart[1])
 
 
 @dataclass
@@ -167,7 +153,7 @@ class _Reading:
 
     def __post_init__(self) -> None:
         self.rows, self.cells = gather(self.section.parts, 2, self.path)
-        self.samples: _Column | None = None  # one that names each row's spectrum
+        self.samples: Series | None = None  # one that names each row's spectrum
 
     def spectra(self) -> list[Spectrum]:
         check_size(self.cells.size / 2, self.cells.shape[1])
@@ -177,7 +163,7 @@ class _Reading:
         if len(columns) < 2:
             raise Damaged("has one column of numbers, and a spectrum needs two: x and its values")
         found, titled = list[Spectrum](), set[int]()
-        for axis, owned in self._by_axis(columns):
+        for axis, owned in by_axis(columns, self.path, self.warnings):
             for part, title in self._parts(axis, owned):
                 titled.add(int(self.rows[part[0]]))
                 found += self._spectra_of(axis, owned, part, title)
@@ -188,14 +174,14 @@ class _Reading:
             self.warnings.append(f"left out {list_rows(notes)}, a comment or a repeated header")
         return found
 
-    def columns(self) -> list[_Column]:
+    def columns(self) -> list[Series]:
         """The columns of numbers, less one that counts the rows."""
-        notation, found = self._notation(), list[_Column]()
+        notation, found = self._notation(), list[Series]()
         stated = {name.casefold(): unit for name, unit in self.options.units.items()}
         ignored = {key.casefold() if isinstance(key, str) else key for key in self.options.ignore}
         for index in range(max(self.cells.shape[1], len(self.section.heading.names))):
             name, unit, upper = self.section.heading.over(index)
-            column = _Column(index, name, unit, upper, np.empty(0))
+            column = Series(index, name, unit, upper, np.empty(0))
             cells = self.cells[:, index : index + 1].ravel()
             if ignored & {name.casefold(), index + 1}:
                 continue
@@ -221,7 +207,7 @@ class _Reading:
         usual = has_commas and (self.separator == ";" or len(self.cells) > 10)
         return Notation(self.options.decimal, shown_mark(sample) or ("," if usual else None))
 
-    def _take_text(self, column: _Column, cells: Cells) -> None:
+    def _take_text(self, column: Series, cells: Cells) -> None:
         """Text names the spectra if it is in every row, and x is in more than one under each name."""
         names = Counter(cells.tolist())
         if self.samples is None and names and "" not in names and min(names.values()) > 1:
@@ -260,51 +246,7 @@ class _Reading:
                 "do not show which are missing. Save it with tabs or commas between the columns."
             )
 
-    def is_further_axis(self, columns: list[_Column], at: int) -> bool:
-        """By its heading or, where that says nothing, by running over the first axis's range as that does."""
-        first, column = columns[0], columns[at]
-        x = column.values[np.isfinite(column.values)]
-        if is_axis_label(column.label):
-            return bool(WAVE_WORDS.search(column.label) or column.label == first.label or _mostly_ordered(x))
-        if at < 2 or at == len(columns) - 1 or len(x) < axes.LEAST_RUN or not axes.is_ordered(x):
-            return False
-        is_alike = re.sub(r"[\d._ ]", "", column.name) == re.sub(r"[\d._ ]", "", first.name)
-        overlaps = min(x.max(), np.nanmax(first.values)) > max(x.min(), np.nanmin(first.values)) > 0
-        steps = np.abs(np.diff(x))
-        is_smooth = (np.abs(np.diff(steps)) <= 0.3 * steps[1:]).mean() > 0.9
-        headed = is_alike or not column.name or not columns[at + 1].name
-        return bool(headed and overlaps and is_smooth and len(columns) % at in (0, len(columns) % 2 * at))
-
-    def _by_axis(self, columns: list[_Column]) -> list[tuple[_Column, list[_Column]]]:
-        """Each axis with its columns of values: those that follow it, as a rule."""
-        named = [at for at, column in enumerate(columns) if is_axis_label(column.label)]
-        places = [named[0] if named and not _mostly_ordered(columns[0].values, named[0] > 1) else 0]
-        if named and quantity_named(columns[0].label) != "unknown":
-            places = [named[0]]
-        for at in range(places[0] + 1, len(columns)):
-            if (at > places[-1] + 1 or at in named) and self.is_further_axis(columns, at):
-                places.append(at)
-                if at not in named:
-                    self.warnings.append(f"{columns[at]} is taken as the x values of what follows it")
-        values = [column for at, column in enumerate(columns) if at not in places]
-        found = [columns[at] for at in places]
-        found = found[:1] + [
-            one for last, one in pairwise(found) if not _is_same_axis(one.values, last.values)
-        ]
-        if len(found) == 1:
-            return [(found[0], values)]
-        if len(found) == len(values):  # x, y, x, y; or y, x, y, x; or x, x, y, y
-            return [(axis, [column]) for axis, column in zip(found, values, strict=True)]
-        ends = [*(axis.index for axis in found), np.inf]
-        groups = [[each for each in values if start < each.index < end] for start, end in pairwise(ends)]
-        if not all(groups) or sum(map(len, groups)) < len(values):
-            raise InputError(
-                f"{self.path} has {len(found)} columns of x values, and does not show which values belong to "
-                "each. Put each spectrum directly after its own x column."
-            )
-        return list(zip(found, groups, strict=True))
-
-    def _parts(self, axis: _Column, owned: list[_Column]) -> Iterator[tuple[NDArray[np.intp], str]]:
+    def _parts(self, axis: Series, owned: list[Series]) -> Iterator[tuple[NDArray[np.intp], str]]:
         """The rows of each spectrum that stands in these columns, and its title."""
         has_x = np.isfinite(axis.values)
         for column in owned:
@@ -349,7 +291,7 @@ class _Reading:
         return titles[0].lstrip("# ") if titles else ""
 
     def _spectra_of(
-        self, axis: _Column, owned: list[_Column], part: NDArray[np.intp], own_title: str
+        self, axis: Series, owned: list[Series], part: NDArray[np.intp], own_title: str
     ) -> Iterator[Spectrum]:
         x, unit, doubts = self._in_its_unit(axis.values[part], axis.label)
         if repeats := len(x) - len(np.unique(x)):
@@ -405,28 +347,15 @@ class _Reading:
         return x, unit, [f"{taken}; state it with x_unit or --x-unit"]
 
 
-def _mostly_ordered(x: Array, possible: bool = True) -> bool:
-    rising = np.diff(x[np.isfinite(x)]) > 0
-    return possible and len(rising) > 0 and not 0.1 <= rising.mean() <= 0.9
-
-
-def _is_same_axis(one: Array, other: Array) -> bool:
-    """The same points again, perhaps as wavenumbers beside wavelengths."""
-    if np.array_equal(one, other, equal_nan=True):
-        return True
-    is_whole = (np.isnan(one) == np.isnan(other)).all()
-    conversions = (1e4 / other, 1e7 / other, 1e3 * other, 1e-3 * other)
-    return bool(is_whole) and any(np.allclose(one, each, 2e-3, 0, equal_nan=True) for each in conversions)
-
-
 def _distinct(spectra: list[Spectrum]) -> list[Spectrum]:
     """Columns of one name are told apart by their titles, or else by their turn."""
     names, titles = Counter(each.block for each in spectra), Counter(each.title for each in spectra)
     pairs, turns = Counter((each.block, each.title) for each in spectra), Counter[str]()
-    named = []
+    named, has_one_axis = [], all(np.array_equal(each.x, spectra[0].x) for each in spectra)
     for each in spectra:
         turns[each.block] += 1
-        if names[each.block] == 1:
+        # A lone column u would be taken for the uncertainty of whichever spectrum is chosen.
+        if names[each.block] == 1 and (has_one_axis or each.quantity != "other"):
             block = each.block
         elif 0 < len(each.title) <= 40 and pairs[each.block, each.title] == 1:
             block = each.title if titles[each.title] == 1 else f"{each.block} {each.title}".strip()

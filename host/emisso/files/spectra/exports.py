@@ -32,7 +32,7 @@ _CLOSING_MARK = re.compile(r">>>>>.*<<<<<|##END\b")
 
 def recognise(path: Path, section: Section) -> Export:
     titles = "\n".join(section.titles)
-    if "XYDATA" in section.titles or section.labels.get("ORIGIN") == "JASCO":
+    if "XYDATA" in section.titles or section.labels.get("ORIGIN", "").startswith("JASCO"):
         return _JASCO
     if re.search(r"(?m)^##\s*[XY]UNITS", titles):
         return _SHIMADZU

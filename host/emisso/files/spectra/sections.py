@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, groupby, islice, zip_longest
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,11 @@ def text_of(record: Record) -> str:
 
 
 def records_in(block: Block) -> Iterator[Record]:
-    return zip(block.rows.tolist(), block.cells.astype(TEXT).tolist(), strict=True)
+    """Without the empty cells that fill each row up to the block's width."""
+    for number, cells in zip(block.rows.tolist(), block.cells.astype(TEXT).tolist(), strict=True):
+        while len(cells) > 1 and not cells[-1]:
+            cells.pop()
+        yield number, cells
 
 
 def turned(head: list[Record], blocks: Iterable[Block]) -> list[Record] | None:
@@ -99,12 +104,13 @@ def find_sections(
     sections, above = list[Section](), list[Record]()
     for count, (holds_data, group) in enumerate(groupby(chain(head, is_data.opened(blocks)), is_data)):
         check_size(0, count // 2)
+        rows = iter(group)
         if not holds_data:
-            above += islice(group, _MOST_TEXT_ROWS + 1)  # type: ignore[arg-type]
+            above += islice(rows, _MOST_TEXT_ROWS + 1)  # type: ignore[arg-type]
             if len(above) > _MOST_TEXT_ROWS:
                 raise Damaged(f"has more than {_MOST_TEXT_ROWS:,} rows without numbers, the limit")
             continue
-        block = gather(_packed(group), 2, path)  # noqa: B031 - the other use ends its turn
+        block = gather(_packed(rows), 2, path)
         if sections and len(block.rows) < 3 <= len(above):  # numbers among notes
             above += records_in(block)
             continue
@@ -128,7 +134,8 @@ def find_sections(
 
 def _packed(rows: Iterable[Record | Block]) -> Iterator[Block]:
     for is_packed, same in groupby(rows, lambda each: isinstance(each, Block)):
-        yield from same if is_packed else blocks_of(same)  # type: ignore[misc, arg-type]
+        run: Iterator[Any] = same
+        yield from run if is_packed else blocks_of(run)
 
 
 class _DataRows:
@@ -155,7 +162,7 @@ class _DataRows:
         if isinstance(record, Block):
             return True
         number, cells = record[0], record[1][self.first :]
-        if len(cells) < 2 or number <= self.header_row or record[1][0].startswith("#"):
+        if len(cells) < 2 - self.inside or number <= self.header_row or record[1][0].startswith("#"):
             self.inside = False
         elif not self.inside:
             self.inside = _is_number(cells[0]) and (filled(cells) == 1 or any(map(is_value, cells[1:])))
@@ -203,7 +210,7 @@ def _heading(above: list[Record], width: int, path: Path, spaced: bool, last: Se
     if last and not is_known and names[:1] != last.heading.names[:1]:
         return Heading()
     for below, cells in above:
-        if below > number and len(cells) > 1 and any(map(NUMBER.fullmatch, cells[:2])):
+        if below > number and any(map(NUMBER.fullmatch, cells[:2])):
             if not is_known:
                 return Heading()
             raise InputError(f"{path}, row {below} is neither a header nor a row of numbers. Correct it.")

@@ -102,6 +102,18 @@ def test_a_second_header_far_down_a_long_file(saved):
     assert "left out row 50004" in second.warnings[0]
 
 
+def test_a_list_of_single_numbers_below_the_data_is_no_part_of_it(saved):
+    x = list(range(400, 1000))
+    spectrum = read_spectrum(saved(f"nm,a\n{rows(x, x)}Calibration\n{rows([0, 0, 0, 0])}"))
+    assert spectrum.x.tolist() == x
+    assert "left out rows 602" in spectrum.warnings[0]
+
+
+def test_an_uncertainty_beside_one_spectrum_is_not_given_to_another(saved):
+    assert read_spectrum(saved("µm,a,µm,b,u\n" + rows(XA, YA, XB, YB, YB))).blocks == ("a", "b", "u 1")
+    assert read_spectrum(saved("µm,a,u\n" + rows(XA, YA, YA))).blocks == ("a", "u")
+
+
 def test_a_hidden_row_and_an_ignored_column(tmp_path):
     book = openpyxl.Workbook()
     for row in [("µm", "R", "T1"), *zip(XA, YA, YA, strict=True), (20, 0.9, 0.9)]:
