@@ -1,8 +1,9 @@
 """The account of a table: every row and column is used, or is named here with the reason."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,6 +38,7 @@ class Account:
     left_out: list[LeftOut] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
     idle: dict[int, str] = field(default_factory=dict)  # for each column judged, why it can be spared
+    unread: dict[int, Column] | None = None  # None until a column other than the time is read
     unread_warning: str = ""
 
 
@@ -62,8 +64,9 @@ def list_rows(numbers: Sequence[int] | NDArray[np.int64]) -> str:
     return f"row{'s' * (len(numbers) > 1)} {', '.join(listed)}{f' and {more:,} more' * bool(more)}"
 
 
-def list_columns(columns: Sequence[Column]) -> str:
-    names = [f'"{each.name[:60]}"' if each.name else str(each.index + 1) for each in columns[:_MOST_LISTED]]
+def list_columns(columns: Collection[Column]) -> str:
+    listed = islice(columns, _MOST_LISTED)
+    names = [f'"{each.name[:60]}"' if each.name else str(each.index + 1) for each in listed]
     more = f" and {len(columns) - len(names)} more" * (len(columns) > len(names))
     return f"column{'s' * (len(columns) > 1)} {', '.join(names)}{more}"
 

@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from emisso.files.tables.units import Unit, looks_like_unit, parse_unit
 
 _SERIAL_NUMBERS = re.compile(r"\s*(\(?(LGR|SEN) S/N|\bc:\d).*")  # as HOBOware appends them
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
-_UNIT_START = re.compile(r"\s+in\s+|[,/_\s-]+|(?=[°℃℉%])|(?<=[a-z])(?<![_ (\[][mcd])(?=[CFK]$|Deg)")
+_UNIT_START = re.compile(r"\s+in\s+|[,;:/_\s-]+|(?=[°℃℉%])|(?<=[a-z])(?<![_ (\[][mcd])(?=[CFK]$|Deg)")
 _STATISTIC = re.compile(r"[ _](avg|ave\.?|average|mean|min|max|smp|\d+)$", re.IGNORECASE)
 _WORD = re.compile(r"(?:deg(?:rees?)?[ _.]+)?[^\s_,;:()\[\]]+", re.IGNORECASE)
 READING_FAMILIES = ("temperature", "voltage", "heat flux")
@@ -47,6 +48,7 @@ def name_of(key: ColumnKey) -> str:
     return key if isinstance(key, str) else key[0]
 
 
+@lru_cache(maxsize=65_536)
 def fold(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold())).replace("μ", "u")

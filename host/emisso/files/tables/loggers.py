@@ -20,7 +20,9 @@ def recognise(records: Sequence[Record]) -> tuple[str, Layout] | None:
         return "Campbell TOACI1", Layout(data=2, header=1)
     graphtec = any("graphtec" in " ".join(cells).lower() for _, cells in records[:3])
     for index, (_, cells) in enumerate(records):
-        if graphtec and cells[0].lower() in ("number", "no.") and len(cells) > 2:
+        # The header is in the logger's language, but the row of units below it starts with "NO." in all.
+        above_units = any(below[0] == "NO." for _, below in records[index + 1 : index + 2])
+        if graphtec and len(cells) > 2 and (above_units or cells[0].lower() in ("number", "no.")):
             return "Graphtec", _graphtec(records, index)
         if cells[:2] == ["Scan", "Time"] or cells[0].startswith("Scan Sweep Time"):
             return "Keysight BenchLink", Layout(data=index + 1, header=index)

@@ -120,19 +120,24 @@ class Sheet:
     def use(self, *keys: ColumnKey) -> None:
         """Count these columns as read. Only code that takes them straight from `cells` need call this."""
         account = self.account
-        places = {self.column(key).index for key in keys}
-        if places <= account.used:
-            return
+        places = {self.column(key).index for key in keys} - account.used
         account.used |= places
+        if account.unread is None and any(account.idle.get(index) != "the time" for index in places):
+            others = (column for column in self.columns if column.index not in account.used)
+            account.unread = {column.index: column for column in others if not self.why_idle(column)}
+        elif account.unread and (read := places & account.unread.keys()):
+            for index in read:
+                del account.unread[index]
+        else:
+            return
         if account.unread_warning in self.warnings:
             self.warnings.remove(account.unread_warning)
-        others = (column for column in self.columns if column.index not in account.used)
-        begun = any(account.idle.get(index) != "the time" for index in account.used)
-        if begun and (unread := [column for column in others if not self.why_idle(column)]):
-            example = f'"{unread[0].name[:60]}"' if unread[0].name else unread[0].index + 1
+        if account.unread:
+            first = next(iter(account.unread.values()))
+            example = f'"{first.name[:60]}"' if first.name else first.index + 1
             account.unread_warning = (
-                f"{self.path.name}: nothing reads {list_columns(unread)}. Under [table], give a column its "
-                f"role with columns, or say that it has none with ignore = [{example}]."
+                f"{self.path.name}: nothing reads {list_columns(account.unread.values())}. Under [table], "
+                f"give a column its role with columns, or say that it has none with ignore = [{example}]."
             )
             self.warnings.append(account.unread_warning)
 

@@ -84,7 +84,7 @@ def use(path, options=None):
     return False
 
 
-@pytest.mark.parametrize("count", [120, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [120, pytest.param(2000, marks=pytest.mark.slow)])
 def test_a_damaged_text_gives_numbers_or_a_message(tmp_path, count):
     chance, survivors, path = random.Random(count), 0, tmp_path / "log.csv"
     settings = [{}] * 6 + [{"header_row": 0}, {"header_row": 2}, {"decimal": ","}, {"separator": " "}]

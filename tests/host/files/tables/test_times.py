@@ -1,5 +1,6 @@
 """Times as loggers write them, against Python's own calendar."""
 
+import re
 from datetime import datetime, timedelta
 
 import pytest
@@ -98,8 +99,17 @@ NO.,Time,ms,mV,degF,A1234567890,A1234
 """
 
 
-def test_a_graphtec_log_has_its_milliseconds_units_and_signal_names(read):
-    table = read(GRAPHTEC)
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (GRAPHTEC, "ascii"),
+        (re.sub(r"(?<=\d)\.(?=\d)", ",", GRAPHTEC.replace(",", ";")), "ascii"),
+        (GRAPHTEC.replace("Number,Date&Time", "番号,日付 時間"), "cp932"),
+    ],
+    ids=["as it comes", "decimal commas", "Japanese"],
+)
+def test_a_graphtec_log_has_its_milliseconds_units_and_signal_names(read, text, encoding):
+    table = read(text, encoding)
     assert (table.source.format, table.elapsed_s().tolist()) == ("Graphtec", [0, 0.5, 1])
     assert table.numbers("plate", unit="µV") == pytest.approx([747, -20, 750])
     assert table.complete("CH2").temperatures_c("inside") == pytest.approx([20, 25])

@@ -16,6 +16,7 @@ TEMPERATURES = {
     "before a statistic": "t_s,Inside_F_Avg\n0,68\n1,77\n",
     "before a word": "t_s,inside degF avg\n0,68\n1,77\n",
     "among remarks": 't_s,"inside (probe 2, °F)"\n0,68\n1,77\n',
+    "after semicolons": "t_s\tinside (A1);°F\n0\t68\n1\t77\n",
     "one sign": "t_s,inside ℉\n0,68\n1,77\n",
     "second line of the cell": 't_s,"inside\n(°F)"\n0,68\n1,77\n',
     "row above": "s,°F\ntime,inside\n0,68\n1,77\n",
