@@ -13,15 +13,6 @@ XB, YB = [5.25 + n for n in range(12)], [0.7 - n % 3 / 100 for n in range(12)]
 BOTH = [(XA, YA), (XB, YB)]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="a.csv"):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return tmp_path / name
-
-    return save
-
-
 def rows(*columns, between=",", blank=""):
     length = max(map(len, columns))
     cells = [[str(each[n]) if n < len(each) else blank for each in columns] for n in range(length)]

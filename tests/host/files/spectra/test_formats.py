@@ -39,15 +39,6 @@ FILES = {name: data for name, (data, *_) in BINARY.items()} | {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(data, name="spectrum.bin"):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return tmp_path / name
-
-    return save
-
-
 @pytest.mark.parametrize("name", BINARY)
 def test_binary_formats_ascend_without_their_padding(saved, name):
     data, quantity, percent = BINARY[name]
@@ -58,7 +49,7 @@ def test_binary_formats_ascend_without_their_padding(saved, name):
 
 @pytest.mark.parametrize("name", BINARY)
 def test_a_truncated_binary_file_is_named_so(saved, name):
-    with pytest.raises(InputError, match=r"spectrum\.bin is truncated"):
+    with pytest.raises(InputError, match=r"spectrum\.csv is truncated"):
         read_spectrum(saved(BINARY[name][0][:-5]))
 
 
