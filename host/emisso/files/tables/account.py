@@ -77,7 +77,7 @@ def counts_rows(column: Column, cells: Cells) -> bool:
         return False
     numbers = np.array([int(cell) for cell in first])
     steps = np.diff(numbers)
-    if _COUNTER.fullmatch(column.name):
+    if _COUNTER.fullmatch(column.name) or column.unit_text in ("NO.", "RN"):
         return bool(2 * (steps == 1).sum() >= len(steps))
     return len(steps) > 2 and numbers[0] <= 1 and bool((steps == 1).all()) and not column.unit
 
