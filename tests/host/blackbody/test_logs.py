@@ -75,6 +75,23 @@ def test_an_open_channel_is_refused(job, reading):
     refused(job, "log-300.csv.*(16:30|row 101)")
 
 
+def test_an_error_value_is_left_out_of_a_fast_log_and_stops_a_slow_one(job):
+    job.edit(300, "log", lambda lines: [*lines[:100], "990,85", *lines[101:]])
+    refused(job, "log-300.csv has no thermometer reading at 16:30, in row 101")
+    job.log(300, every_s=5)
+    job.edit(300, "log", lambda lines: [*lines[:199], "990,85", *lines[200:]])
+    result = job.run()
+    assert result.fit
+    assert any("left out row 200" in warning and "(85)" in warning for warning in result.warnings)
+
+
+def test_a_spike_is_named_and_judged(job):
+    job.edit(300, "log", lambda lines: [*lines[:100], "990,310.5", *lines[101:]])
+    result = job.run()
+    assert not result.fit
+    assert any("kept row 101, with a wild value" in warning for warning in result.warnings)
+
+
 def test_a_thermometer_may_be_blank_only_until_its_first_reading(job):
     job.edit(300, "log", lambda lines: [lines[0], "0,", "10,", *lines[3:]])
     assert job.run().fit

@@ -10,7 +10,7 @@ import numpy as np
 from emisso.errors import InputError
 from emisso.files.formulas import as_typed
 from emisso.files.tables import times
-from emisso.files.tables.account import counts_rows, list_rows
+from emisso.files.tables.account import list_rows
 from emisso.files.tables.cells import NO_READING, NUMBER, CellError, Floats, Mask, is_time, refuse
 from emisso.files.tables.columns import Column, ColumnKey, name_of, split_unit
 from emisso.files.tables.numbers import Notation, parse_numbers, shown_mark
@@ -255,18 +255,18 @@ class Table(Sheet):
         return wild
 
     def _unless_seconded(self, column: Column, values: Floats, flags: Mask, doubtful: Mask) -> None:
-        """Clear the flag where another cell of the row reads much the same, as at a calibration's point."""
-        time = self._time_if_clear
-        others = [each for each in self.columns[:40] if each not in (column, time)] if doubtful.any() else []
-        places = [each.index for each in others if not counts_rows(each, self.cells[:, each.index])]
-        for row in np.flatnonzero(doubtful)[:1000].tolist() if places else ():
-            texts = (cell.replace(",", ".") for cell in self.cells[row, places].tolist())
-            numbers = [float(text) for text in texts if re.fullmatch(r"[-+]?\d+(\.\d*)?", text)]
-            # The sensors of one logger fail together, and then give the very same code.
-            apart = [
-                abs(number - values[row]) for number in numbers if number != values[row] or not self.is_log
-            ]
-            flags[row] = min(apart, default=np.inf) > _SECONDED * abs(values[row])
+        """Clear the flag where another column leaps to much the same value, as at a calibration's point."""
+        if not doubtful.any() or flags.all():
+            return
+        others = [each for each in self.columns[:40] if each not in (column, self._time_if_clear)]
+        ordinary = np.flatnonzero(~flags)
+        for row in np.flatnonzero(doubtful)[:1000].tolist():
+            beside = ordinary[max(np.searchsorted(ordinary, row) - 1, 0)]
+            for other in others:
+                here, there = (_roughly(self.cells[at, other.index]) - values[row] for at in (row, beside))
+                # The sensors of one logger fail together, and then give the very same code.
+                if (here or not self.is_log) and abs(here) <= _SECONDED * abs(values[row]) < abs(there):
+                    flags[row] = False
 
     def _values(self, column: Column, blank_ok: bool) -> Floats:
         parsed = self._parse(column)
@@ -331,3 +331,7 @@ class Table(Sheet):
             f"{self.path}: {column.label} is in {found.symbol}, but {wanted} is needed. "
             "Choose another column, or correct its unit with units under [table]."
         )
+
+
+def _roughly(cell: str) -> float:
+    return float(cell.replace(",", ".")) if re.fullmatch(r"[-+]?\d{1,15}([.,]\d*)?", cell) else np.nan

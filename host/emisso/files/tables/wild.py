@@ -78,8 +78,13 @@ def wild_values(values: Floats) -> Mask:
     if len(readings) < _LEAST_ROWS or not steps.any():
         return wild
     resolution = min(float(steps.min(where=steps > 0, initial=np.inf)), _COARSEST)
-    least = max(usual_step(steps), resolution, 1e-9 * abs(readings[0]))
-    leaps = np.flatnonzero(steps > _FAR_STEPS * least) + 1
+    # Most of a log may be a warm-up, so its noise is judged from the quietest fifth. In normal noise, three
+    # times the largest step of that fifth is about the median.
+    ranked = np.sort(steps[:: 1 + len(steps) // 5000])
+    least = max(min(usual_step(steps), 3 * ranked[len(ranked) // 5]), resolution, 1e-9 * abs(readings[0]))
+    large = np.flatnonzero(steps > _FAR_STEPS * least)
+    beside = [steps[np.clip(large + away, 0, len(steps) - 1)] for away in (-4, -1, 1, 4)]
+    leaps = large[steps[large] > 2 * np.min(beside, axis=0)] + 1  # and not one step of a ramp
     if not len(leaps) or len(leaps) > max(8, _MOST_LEAPS * len(readings)):
         return wild
     # A spike runs from one leap to one of the next few, or to an end of the log.

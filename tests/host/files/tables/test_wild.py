@@ -78,6 +78,8 @@ def test_a_calibration_s_lone_point_is_believed_where_both_thermometers_show_it(
 def test_sensors_that_fail_together_do_not_vouch_for_each_other(read):
     text = log(np.array([f"{value},{value}" for value in ROOM]), {85: "85,85"}, "x,y")
     assert "error value" in read(text).complete("x", "y").warnings[0]
+    humid = log(np.array([f"{value},84" for value in ROOM]), {40: "85,84"}, "x,y")
+    assert "error value" in read(humid).complete("x", "y").warnings[0]
 
 
 def test_85_is_an_error_only_of_a_thermometer(read):
@@ -113,6 +115,13 @@ def test_wild_is_ten_usual_steps_away(steps, wild):
     values = 20 + 0.1 * (ROWS % 2)
     values[100] = 20.1 + 0.1 * steps
     assert wild_values(values).any() == wild
+
+
+@pytest.mark.parametrize("ramp", [80, 140])
+def test_a_long_warm_up_hides_no_spike(ramp):
+    values = np.minimum(ROWS, ramp) * 3.0 + NOISE
+    values[[30, 170]] += [90, 2]
+    assert np.flatnonzero(wild_values(values)).tolist() == [30, 170]
 
 
 CLEAN = {
