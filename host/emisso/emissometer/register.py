@@ -1,31 +1,37 @@
-"""The lab's register of standards. A new certificate is a new entry, and the old ones stay."""
+"""The emissivity standards among the lab's register of equipment."""
+
+from datetime import date
 
 from emisso.emissometer.job import Standard
 from emisso.errors import InputError
-from emisso.files.jobs import suggestion
 from emisso.labbook import LabBook
-
-_ENTRY = "emissivity-standard"
+from emisso.labbook.register import Equipment, look_up_equipment, register_equipment, registered_equipment
 
 
 def register_standard(book: LabBook, standard: Standard) -> None:
     """Enter a standard, or a new certificate of one that is there."""
     if not (standard.name or "").strip():
         raise InputError("A standard needs a name to be registered under, such as its serial number.")
-    book.add(None, _ENTRY, standard.model_dump(mode="json"))
+    keys = standard.model_dump(include={"name", "emissivity", "u", "certificate"})
+    register_equipment(book, Equipment(kind="emissivity", valid_until=standard.expires, **keys))
 
 
 def registered_standards(book: LabBook, *, history: bool = False) -> list[Standard]:
     """Each standard by its latest entry or, with `history`, every entry."""
-    entries = [Standard.model_validate(entry.data) for entry in book.entries(None, _ENTRY)]
-    return entries if history else list({standard.name: standard for standard in entries}.values())
+    return [_standard(one) for one in registered_equipment(book, history=history) if one.kind == "emissivity"]
 
 
-def look_up_standard(book: LabBook, name: str) -> Standard:
-    known = {str(standard.name): standard for standard in registered_standards(book)}
-    if name not in known:
+def look_up_standard(book: LabBook, name: str, on: date | None = None) -> Standard:
+    """By the certificate in force on that day, or else today. Raises InputError if the register has none."""
+    found = look_up_equipment(book, name, on)
+    if found.kind != "emissivity":
         raise InputError(
-            f'The register in {book.path} has no standard "{name}". '
-            + (suggestion(name, [*known]) if known else "Enter it with `emisso standards add`.")
+            f'"{name}" is of kind "{found.kind}" in the register, not an emissivity standard. '
+            "See `emisso standards list`."
         )
-    return known[name]
+    return _standard(found)
+
+
+def _standard(equipment: Equipment) -> Standard:
+    keys = equipment.model_dump(include={"name", "emissivity", "u", "certificate"})
+    return Standard(expires=equipment.valid_until, **keys)

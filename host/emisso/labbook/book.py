@@ -1,9 +1,11 @@
 """Sessions, their entries and their documents."""
 
+import contextlib
 import json
 import os
+import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -13,8 +15,10 @@ from platformdirs import user_data_path
 from emisso import __version__
 from emisso.errors import InputError
 from emisso.files.output import write_error
-from emisso.labbook import database
+from emisso.labbook import chain, copies, database, released, schema
+from emisso.labbook import issues as particulars
 from emisso.labbook.claims import Claim
+from emisso.labbook.issues import Issue, Listed
 
 _FINISHED = "finished"
 _SESSIONS = (
@@ -56,7 +60,8 @@ class Entry:
 class LabBook:
     """What a method has returned from is on the disk. Nothing is ever changed or deleted.
 
-    The file is `path`, else EMISSO_BOOK, else the one in the user's data folder.
+    The file is `path`, else EMISSO_BOOK, else the one in the user's data folder. A book of an earlier
+    release is copied beside itself, and then upgraded.
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None, *, create: bool = True) -> None:
@@ -68,7 +73,7 @@ class LabBook:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise write_error(self.path, error) from None
-        self._connection = database.connect(self.path)
+        self._connection = schema.open_book(self.path)
 
     @staticmethod
     def locate(path: str | os.PathLike[str] | None = None) -> Path:
@@ -98,11 +103,7 @@ class LabBook:
         at: float | None = None,
     ) -> Session:
         """Start a session, claimed for this command."""
-        number = self._insert(
-            "sessions (kind, title, started, target, software, plan) VALUES (?, ?, ?, ?, ?, ?)",
-            (kind, title, _moment(at), target, __version__, json.dumps(plan)),
-        )
-        return self.claim(number)
+        return self.claim(self._begin(kind, title, plan, target, at))
 
     def claim(self, session: int) -> Session:
         """Take up a session in order to go on with it; refused while another command has it."""
@@ -115,9 +116,14 @@ class LabBook:
     ) -> Entry:
         """Append an entry. `data` holds what JSON can."""
         moment, text = _moment(at), json.dumps(data)
-        number = self._insert(
-            "entries (session, time, kind, data) VALUES (?, ?, ?, ?)", (session, moment, kind, text)
-        )
+        with self.together():
+            number = chain.append(
+                self._connection, "entries", session=session, time=moment, kind=kind, data=text
+            )
+            if kind == _FINISHED and session is not None and not self.issues(session):
+                particulars.store(
+                    self._connection, session, released.issue_of(self._connection, session, text, moment)
+                )
         return Entry(number, session, moment, kind, json.loads(text))
 
     def finish(
@@ -127,12 +133,101 @@ class LabBook:
         documents: Mapping[str, bytes] | None = None,
         *,
         at: float | None = None,
+        issues: Sequence[Issue] = (),
     ) -> None:
-        """End a session with its result and the files of its report, all or nothing."""
-        with database.explained(self.path), database.transaction(self._connection):
+        """End a session with its result, the files of its report and their particulars, all or nothing.
+
+        Raises InputError if one of `issues` has a number that is taken, or supersedes one that is superseded
+        already. Drafts and simulated sessions take no number and supersede nothing.
+        """
+        with self.together():
             for name, content in (documents or {}).items():
-                self._insert("documents (session, name, content) VALUES (?, ?, ?)", (session, name, content))
+                chain.append(self._connection, "documents", session=session, name=name, content=content)
+            for issue in issues:
+                if not issue.draft and not particulars.simulated(self._connection, session):
+                    self.require_free(issue)
+                particulars.store(self._connection, session, issue)
             self.add(session, _FINISHED, result, at=at)
+
+    def file(
+        self,
+        kind: str,
+        title: str,
+        plan: Mapping[str, Any],
+        result: Mapping[str, Any],
+        documents: Mapping[str, bytes] | None = None,
+        *,
+        issues: Sequence[Issue] = (),
+        target: str | None = None,
+        at: float | None = None,
+    ) -> int:
+        """`begin` and `finish` in one, so that a refused number leaves nothing. Returns the session's id."""
+        with self.together():
+            session = self._begin(kind, title, plan, target, at)
+            self.finish(session, result, documents, at=at, issues=issues)
+        return session
+
+    @contextlib.contextmanager
+    def together(self) -> Iterator[None]:
+        """What is added within the block is stored all or none, and nobody else writes meanwhile."""
+        with database.explained(self.path), database.transaction(self._connection):
+            yield
+
+    def require_free(self, issue: Issue) -> None:
+        """Raise now the InputError that `finish` would raise for this number, or for what it supersedes."""
+        with database.explained(self.path):
+            particulars.require_free(self._connection, issue)
+
+    def issued(self, number: str) -> Issue | None:
+        """The document that holds a number: the latest, if a book of format 1 had several."""
+        with database.explained(self.path):
+            return particulars.holder(self._connection, number)
+
+    def issues(self, session: int) -> tuple[Issue, ...]:
+        """The particulars of a session's documents; none while it is unfinished."""
+        with database.explained(self.path):
+            found = list(particulars.newest_first(self._connection, session=session))
+        return found[0].issues if found else ()
+
+    def newest_first(self, kind: str | None = None) -> Generator[Listed, None, None]:
+        """The sessions, without reading a plan, an entry or a file. Writers wait until it is closed."""
+        with database.explained(self.path):
+            yield from particulars.newest_first(self._connection, kind)
+
+    def check(self, noted: str | None = None) -> chain.Check:
+        """Test every row against the hash chain, while other commands go on writing.
+
+        `noted` is a head hash of an earlier check, or its first 16 digits or more. The chain must still have
+        it, which shows that nothing up to then was rewritten.
+        """
+        with database.explained(self.path):
+            return chain.check(self._connection, noted)
+
+    def backup(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> chain.Check:
+        """Copy the book as it is at this moment, while other commands go on writing.
+
+        The copy is read back and compared before it gets its name. Returns the copy's `check`. Raises
+        InputError if `path` is the book, cannot be written, or exists and `overwrite` is not set.
+        """
+        target = Path(path)
+        if target.is_dir():
+            raise InputError(f"{target} is a folder. Name a file in it, such as {target / 'labbook.sqlite'}.")
+        if target.exists() and target.samefile(self.path):
+            raise InputError(f"{target} is the lab book itself. Name another file, best on another disk.")
+        if target.exists() and not overwrite:
+            raise InputError(f"{target} exists already. Choose another name, or add --overwrite.")
+        if not target.absolute().parent.is_dir():  # made here, it could stand in for a disk that is not there
+            raise InputError(f"There is no folder {target.parent}. Make it, or connect its disk.")
+        with database.explained(self.path):
+            if target.exists() and not self.check().intact:
+                raise InputError(
+                    f"{self.path} fails its check, so {target} is kept: it may be the last sound copy. "
+                    "Choose another name, and see `emisso records check`."
+                )
+            scratch = target.with_name(f".emisso-{secrets.token_hex(6)}.part")
+            copies.copy(self._connection, target, scratch=scratch)
+        with LabBook(target, create=False) as copy:
+            return copy.check()
 
     def session(self, number: int) -> Session:
         rows = self._select(f"{_SESSIONS} WHERE id = ?", (number,)) if abs(number) < 2**63 else []
@@ -160,9 +255,14 @@ class LabBook:
             self._select("SELECT name, content FROM documents WHERE session = ? ORDER BY id", (session,))
         )
 
-    def _insert(self, into: str, values: tuple[object, ...]) -> int:
-        with database.explained(self.path):
-            return self._connection.execute(f"INSERT INTO {into}", values).lastrowid or 0
+    def _begin(
+        self, kind: str, title: str, plan: Mapping[str, Any], target: str | None, at: float | None
+    ) -> int:
+        about = {"kind": kind, "title": title, "started": _moment(at), "target": target}
+        with self.together():
+            return chain.append(
+                self._connection, "sessions", **about, software=__version__, plan=json.dumps(plan)
+            )
 
     def _select(self, query: str, values: tuple[object, ...]) -> list[Any]:
         with database.explained(self.path):

@@ -1,41 +1,15 @@
-"""The lab book's SQLite file: its schema, its versions, and its failures in plain words."""
+"""The lab book's SQLite file: its transactions, and its failures in plain words."""
 
 import contextlib
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from emisso.errors import InputError
 
-APPLICATION_ID = 0x454D4953  # "EMIS"
 WAIT_FOR_OTHERS_S = 20.0
-
-
-def _never_changed(table: str) -> list[str]:
-    return [
-        f"CREATE TRIGGER {table}_no_{action.lower()} BEFORE {action} ON {table} "
-        "BEGIN SELECT RAISE(ABORT, 'the lab book is only ever added to'); END"
-        for action in ("UPDATE", "DELETE")
-    ]
-
-
-# Item n takes a book from version n to n + 1. Add to the list; never edit what has been released.
-MIGRATIONS = [
-    [
-        """CREATE TABLE sessions (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, title TEXT NOT NULL,
-           started REAL NOT NULL, target TEXT, software TEXT NOT NULL, plan TEXT NOT NULL)""",
-        """CREATE TABLE entries (id INTEGER PRIMARY KEY, session INTEGER REFERENCES sessions,
-           time REAL NOT NULL, kind TEXT NOT NULL, data TEXT NOT NULL)""",
-        "CREATE INDEX entries_by_session ON entries (session, kind)",
-        """CREATE TABLE documents (id INTEGER PRIMARY KEY, session INTEGER NOT NULL REFERENCES sessions,
-           name TEXT NOT NULL, content BLOB NOT NULL)""",
-        "CREATE INDEX documents_by_session ON documents (session)",
-        *_never_changed("sessions"),
-        *_never_changed("entries"),
-        *_never_changed("documents"),
-        f"PRAGMA application_id = {APPLICATION_ID}",
-    ],
-]
+_ROWS_AT_ONCE = 64  # few enough that even PDFs on a network share keep no writer waiting
 
 _CAUSES = {
     "SQLITE_FULL": "its disk is full. No stored reading is lost; free some space, then use --resume",
@@ -48,61 +22,47 @@ _CAUSES = {
 }
 
 
+def cause(error: sqlite3.DatabaseError) -> str:
+    """SQLite's name for the kind of a failure, such as SQLITE_BUSY."""
+    return "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+
+
 @contextlib.contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Turn SQLite's failures into errors that say what to do."""
     try:
         yield
     except sqlite3.DatabaseError as error:
-        code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-        raise InputError(f"The lab book {path} cannot be used: {_CAUSES.get(code, error)}.") from None
+        reason = _CAUSES.get(cause(error), error)
+        raise InputError(f"The lab book {path} cannot be used: {reason}.") from None
 
 
 @contextlib.contextmanager
-def transaction(connection: sqlite3.Connection) -> Iterator[None]:
-    """All of the block is on the disk when it ends, or none of it."""
+def transaction(connection: sqlite3.Connection, *, writing: bool = True) -> Iterator[None]:
+    """The block sees the book at one moment, and all that it writes is on the disk when it ends, or none."""
+    if connection.in_transaction:
+        yield
+        return
     with connection:
-        connection.execute("BEGIN IMMEDIATE")
+        connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
         yield
 
 
-def connect(path: Path) -> sqlite3.Connection:
-    """Open a book, making it or bringing it to the present version if need be."""
-    with explained(path):
-        # The default rollback journal, not WAL: the book stays one file, and works on a network share.
-        connection = sqlite3.connect(path, timeout=WAIT_FOR_OTHERS_S, isolation_level=None)
-        try:
-            connection.execute("PRAGMA synchronous = FULL")
-            connection.execute("PRAGMA foreign_keys = ON")
-            if _version(connection, path) < len(MIGRATIONS):
-                _migrate(connection, path)
-        except BaseException:
-            connection.close()
-            raise
+def connect(path: Path | str) -> sqlite3.Connection:
+    # The default rollback journal, not WAL: the book stays one file, and works on a network share.
+    connection = sqlite3.connect(path, timeout=WAIT_FOR_OTHERS_S, isolation_level=None)
+    connection.text_factory = lambda text: text.decode(errors="replace")  # damage is for the check to name
     return connection
 
 
-def _version(connection: sqlite3.Connection, path: Path) -> int:
-    application, version, tables = connection.execute(
-        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
-        "FROM pragma_application_id, pragma_user_version"
-    ).fetchone()
-    if application != APPLICATION_ID and (tables or version):
-        raise InputError(
-            f"{path} is another program's database, not a lab book. Check --book and EMISSO_BOOK."
-        )
-    if version > len(MIGRATIONS):
-        raise InputError(
-            f"The lab book {path} was written by a newer emisso (format {version}; this one knows up to "
-            f"{len(MIGRATIONS)}). It has not been touched. Upgrade emisso, or name another book with --book."
-        )
-    return int(version)
+def last_id(connection: sqlite3.Connection, table: str) -> int:
+    return int(connection.execute(f"SELECT coalesce(max(id), 0) FROM {table}").fetchone()[0])
 
 
-def _migrate(connection: sqlite3.Connection, path: Path) -> None:
-    with transaction(connection):
-        # Asked again under the lock, since another command may have got here first.
-        for statements in MIGRATIONS[_version(connection, path) :]:
-            for statement in statements:
-                connection.execute(statement)
-        connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+def rows(connection: sqlite3.Connection, table: str, last: int) -> Iterator[tuple[Any, ...]]:
+    """A table's rows up to the id `last`. The book is free between batches, so a running session goes on."""
+    query = f"SELECT * FROM {table} WHERE id > ? AND id <= ? ORDER BY id LIMIT {_ROWS_AT_ONCE}"
+    after = -(2**63)
+    while batch := connection.execute(query, (after, last)).fetchall():
+        yield from batch
+        after = batch[-1][0]
