@@ -123,8 +123,8 @@ class App:
         for loop in self.loops:
             if loop.running and 0 < loop.timeout_s * TICKS_PER_S < self.port.silent_ticks:
                 loop.switch_off()
-            if loop.autotune.active:
-                tuning.attend(loop, self.save)
+            if loop.autotune.steps:
+                tuning.attend(loop)
 
     def save(self, only: "Loop | None" = None) -> bool:
         """Save one loop's settings, or all."""
@@ -164,9 +164,12 @@ class App:
             if store.problem:
                 self.status.report(ScpiError(MEMORY_LOST, store.problem))
         self._remembered: list[str | None] = []
+        self._warmths: list[int] = []
         for index, loop in enumerate(self.loops):
             stored = self._trips.entry(index).get("state")
             self._remembered.append(stored)
+            self._warmths.append(self._trips.entry(index).get("warmth", 0))
+            loop.guards.blind_start.restore(self._warmths[index])
             if stored == _RUNNING:
                 stored = WATCHDOG if self.board.reset_by_watchdog() else None
             if stored:
@@ -180,7 +183,16 @@ class App:
             if state != self._remembered[index]:
                 self._remembered[index], changed = state, True
                 self.status.events |= DEVICE_ERROR if loop.trip else 0
-        if changed and not self._write(self._trips, [{"state": state} for state in self._remembered]):
+            warmth = loop.guards.blind_start.to_save(loop.running)
+            if warmth != self._warmths[index]:
+                self._warmths[index], changed = warmth, True
+        if not changed:
+            return
+        entries: list[Json] = [{"state": state} for state in self._remembered]
+        for index, warmth in enumerate(self._warmths):
+            if warmth:
+                entries[index]["warmth"] = warmth
+        if not self._write(self._trips, entries):
             self.status.report(ScpiError(STORAGE_FAULT, "a trip would not survive a reset"))
 
     def _write(self, store: Store, entries: "list[Json]") -> bool:

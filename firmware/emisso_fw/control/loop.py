@@ -3,7 +3,7 @@
 from emisso_fw.clock import TICKS_PER_S
 from emisso_fw.control.autotune import Autotune
 from emisso_fw.control.guards import OVER_TEMPERATURE, Guards
-from emisso_fw.control.model import DEFAULT_GAINS, Model, gains_at
+from emisso_fw.control.model import DEFAULT_GAINS, gains_at
 from emisso_fw.control.settings import Settings
 from emisso_fw.kernels.filters import Lag
 from emisso_fw.kernels.fixed import FINE, FULL, Scale, clamp, small
@@ -13,6 +13,7 @@ from emisso_fw.kernels.statistics import BLOCKS, Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from emisso_fw.control.model import Model
     from emisso_fw.control.probe import Probe
     from emisso_fw.drivers.outputs import Outputs
     from emisso_fw.hal import Json
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 OFF, ON, TUNING, TRIPPED = "OFF", "ON", "TUNING", "TRIPPED"
 
 _TICKS_PER_MIN = 60 * TICKS_PER_S
-_RESPONSE_S = 120
 _CUTOUT_TICKS = 3  # a single wild conversion does not trip
 _CLEARING_MARGIN_MK = 1000
 
@@ -33,20 +33,18 @@ class Loop:
         self.settings = Settings(config)
         self.state = OFF
         self.trip: str | None = None
+        self.temperature: int | None = None  # corrected
         self.reading: int | None = None  # corrected and smoothed
         self.ramp = self.settings.setpoint
-        self.duty = 0
+        self.duty = self.drive = 0  # as shares of the output that is on, and of the heater
         self.timeout_s = 0  # of silence on the port, after which the loop goes off; 0 is never
-        self.autotune = Autotune(outputs.cools, self.settings.highest)
-        response_s = config.get("response_s") or _RESPONSE_S
-        self._guards = Guards(
-            probe, round(response_s * TICKS_PER_S), round((config.get("blind_s") or 0) * TICKS_PER_S)
-        )
+        self.autotune = Autotune()
+        self.guards = Guards(probe, config)
         self._gains = DEFAULT_GAINS[self.settings.kind]
         self._pid = Pid(*self._gains)
         self._smooth = Lag(TICKS_PER_S)
         self._correction = Polyline([])
-        self._drive = self._ramp_rest = self._too_hot = 0
+        self._ramp_rest = self._too_hot = 0
         self._ramp_started = False
         self.adopt(self.settings)
 
@@ -60,22 +58,17 @@ class Loop:
 
     def tick(self, now: int) -> None:
         self.probe.poll(now)
-        self._guards.observe(self._drive)
-        temperature = self._measure()
+        self.guards.observe(self.drive)
+        temperature = self.temperature = self._measure()
         if self._too_hot == _CUTOUT_TICKS:
             self.latch(OVER_TEMPERATURE)
         elif self.running:
-            trip = self._guards.check(self.duty, self._error())
+            trip = self.guards.check(0 if self.reading is None else self.ramp - self.reading)
             if trip:
                 self.latch(trip)
             else:
                 self._control(temperature)
-        self._pid.track(self._drive)
-
-    def _error(self) -> int:
-        if self.state == TUNING and self.duty:
-            return self.duty  # a pulse has no setpoint but "further"
-        return 0 if self.reading is None else self.ramp - self.reading
+        self._pid.track(self.drive)
 
     def _measure(self) -> "int | None":
         sensed = self.probe.temperature
@@ -97,16 +90,15 @@ class Loop:
 
     def _control(self, temperature: "int | None") -> None:
         if temperature is None:
-            self.duty = self._drive = FULL if self.probe.blind else 0
-            if self.state == TUNING and self.probe.blind:
-                self.autotune.note_blind()
-        elif self.state == TUNING:
-            self.duty = self.autotune.tick(temperature, self._pid.demand(self.settings.setpoint))
-            self._drive = self.duty if self.duty >= 0 else self._cooling_floor
+            self.duty = self.drive = FULL if self.probe.blind else 0
         else:
-            self._advance_ramp(temperature)
+            if self.state == ON:
+                self._advance_ramp(temperature)
+            drive = self.autotune.drive if self.state == TUNING else None
+            if drive is None:
+                drive = self._pid.demand(self.ramp)
             # The drive is in the heater's units; the cooler's duty is scaled to match it.
-            self._drive = drive = clamp(self._pid.demand(self.ramp), self._cooling_floor, FULL)
+            self.drive = drive = clamp(drive, self._cooling_floor, self.guards.ceiling)
             self.duty = drive if drive >= 0 else max(self._drive_as_cooling.of(drive), -FULL)
         self.outputs.fire(self.duty)
 
@@ -124,13 +116,14 @@ class Loop:
 
     def switch_on(self) -> None:
         if self.state == OFF:
-            self._guards.arm()
+            self.guards.arm()
             self._ramp_started = False
             self.state = ON
 
     def switch_off(self) -> None:
         self.outputs.off()
-        self.duty = self._drive = self.timeout_s = 0
+        self.duty = self.drive = self.timeout_s = 0
+        self.guards.holding.forget()
         self.autotune.fail(self.trip or "aborted")
         self.state = TRIPPED if self.trip else OFF
 
@@ -143,12 +136,14 @@ class Loop:
         if self.trip is None:
             return True
         hot = self.reading is not None and self.reading > self.settings.cutout - _CLEARING_MARGIN_MK
-        if hot or self._too_hot or self._guards.still_shows(self.trip):
+        if hot or self._too_hot or self.guards.still_shows(self.trip):
             return False
         self.trip, self.state = None, OFF
         return True
 
     def change_setpoint(self, setpoint: int) -> None:
+        if setpoint != self.settings.setpoint:
+            self.guards.holding.forget()
         self.settings.setpoint = setpoint
         self.apply_gains()
         if self.state != ON or not self.settings.rate or abs(self.ramp - (self.reading or 0)) > 5000:
@@ -168,18 +163,26 @@ class Loop:
         gains = gains_at(rows, self.settings.setpoint) if rows else DEFAULT_GAINS[self.settings.kind]
         if gains != self._gains:
             self._gains = gains
-            regulating = self.state == ON and self._cooling_floor < self._drive < FULL
+            regulating = self.state == ON and self._cooling_floor < self.drive < FULL
             self._pid.retune(gains[0], gains[1], gains[2], self.ramp if regulating else None)
 
     def apply_model(self) -> None:
-        model = Model(self.settings.model) if self.settings.model else None
+        model = self.settings.plant()
         # An autotune must not be judged by the model that it is to replace.
-        self._guards.use(None if self.state == TUNING else model)
-        self.balance_cooler(model)
+        self.guards.use(None if self.state == TUNING else model)
+        self._balance_cooler(model)
 
-    def balance_cooler(self, model: "Model | None") -> None:
+    def steer(self, model: "Model", gains: "list[int]", aim: int, load: int) -> None:
+        """For an autotune: have the PID make for `aim` with these gains, starting from this load."""
+        self.apply_gains([gains])
+        self._balance_cooler(model)
+        self._pid.assume(load)
+        self.ramp = aim
+
+    def _balance_cooler(self, model: "Model | None") -> None:
         heating, cooling = (model.rate, min(model.cool_rate, 4 * model.rate)) if model else (1, 1)
         self._cooling_floor = small(-FULL * cooling // heating) if self.outputs.cools else 0
+        self.guards.cooler.full_cooling = self._cooling_floor or -FULL
         self._drive_as_cooling = Scale(heating, cooling)
 
     def apply_corrections(self) -> None:

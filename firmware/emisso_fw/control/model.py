@@ -2,7 +2,7 @@
 
     dB/dt = rate · q - loss · (B - room) - radiation · ((B/1000 K)**4 - (room/1000 K)**4)
 
-q is the duty through the first lag, and the reading is B through the second.
+q is the duty through the dead time and the first lag, and the reading is B through the second.
 """
 
 from emisso_fw.kernels.fixed import FULL, Scale, clamp, small
@@ -20,6 +20,14 @@ MODEL_FIELDS = (
     (3, -50_000, 100_000),  # room, °C
     (9, 0, 100 * NANO),  # cooling rate, K/s; 0 without a cooler
 )
+# What else a tune finds. A model that comes without it has no dead time, and is taken as it stands.
+RESPONSE_FIELDS = (
+    (3, -273_000, 3_000_000),  # where the load was measured, °C
+    (3, 0, 3_600_000),  # dead time, s
+    (3, 0, 7_200_000),  # the longest lag seen at any temperature, dead time included, s
+    (9, 100_000, 100 * NANO),  # the least rate seen, K/s
+    (3, 0, 10_000),  # the sensor's noise, K rms
+)
 GAIN_FIELDS = (
     (3, -273_000, 3_000_000),  # at, °C
     (6, 10, 100_000_000),  # Kp, 1/K
@@ -28,9 +36,13 @@ GAIN_FIELDS = (
 )
 DEFAULT_GAINS = {"hemisphere": (450_000, 55_000, 18_000), "blackbody": (100_000, 140_000, 40_000)}
 
-# In percent: the closed loop's time constant and Td, of the lags' sum; Ti, of that time constant.
-_TIME_CONSTANT_PCT, _TD_PCT, _TI_PCT = 55, 85, 400
+# In percent of the lags' sum and of the dead time. Derivative action can undo a lag, but no dead time.
+_TIME_CONSTANT_PCT = (55, 200)
+_TD_PCT = (85, 40)
+_TI_PCT = 400  # of the time constant, which damps the loop critically
 _SHORTEST_TIME_CONSTANT_MS = 2500
+_NOISE_BANDS = 12  # the proportional band is at least so many times the noise
+_USUAL_NOISE_MK = 30
 
 
 def fourth_power(temperature: int) -> int:
@@ -45,23 +57,34 @@ def bounded(row: "list[int]", fields: "tuple[tuple[int, int, int], ...]") -> "li
 
 
 class Model:
-    def __init__(self, row: "list[int]") -> None:
-        self.rate, self.lag1_ms, self.lag2_ms, loss, radiation, self._room, cool_rate = row
+    def __init__(self, row: "list[int]", response: "list[int]") -> None:
+        self.rate, self.lag1_ms, self.lag2_ms, loss, radiation, self.room, cool_rate = row
         self.cool_rate = cool_rate or self.rate
+        at, self.delay_ms, slowest_ms, weakest_rate, self.noise = response or (
+            [self.room, 0, 0, self.rate, _USUAL_NOISE_MK]
+        )
+        self.slowest_ms = max(slowest_ms, self.delay_ms + self.lag1_ms + self.lag2_ms)
+        self.weakest_rate = min(weakest_rate, self.rate)
+        self.known_to = at + max(at - self.room, 0) // 4  # above this the load is a guess
         self._linear = Scale(loss * FULL, self.rate * 1000)
         self._radiant = Scale(radiation * FULL << 18, self.rate * 10**12)
-        self._room_power = fourth_power(self._room)
+        self._room_power = fourth_power(self.room)
 
     def loss(self, temperature: int) -> int:
         """The duty that holds this temperature."""
         radiant = self._radiant.of(fourth_power(temperature) - self._room_power)
-        return clamp(self._linear.of(temperature - self._room) + radiant, -8 * FULL, 8 * FULL)
+        return clamp(self._linear.of(temperature - self.room) + radiant, -8 * FULL, 8 * FULL)
 
-    def gains(self, at: int) -> "list[int]":
-        lags = self.lag1_ms + self.lag2_ms
-        time_constant = max(lags * _TIME_CONSTANT_PCT // 100, _SHORTEST_TIME_CONSTANT_MS)
+    def gains(self, at: int, slower_pct: int = 100) -> "list[int]":
+        lags, delay = self.lag1_ms + self.lag2_ms, self.delay_ms
+        time_constant = max(
+            (lags * _TIME_CONSTANT_PCT[0] + delay * _TIME_CONSTANT_PCT[1]) * slower_pct // 10_000,
+            _NOISE_BANDS * self.noise * NANO // self.rate,
+            _SHORTEST_TIME_CONSTANT_MS,
+        )
         kp = 1_000_000 * 1000 * NANO // (self.rate * time_constant)
-        return bounded([at, kp, time_constant * _TI_PCT // 100, lags * _TD_PCT // 100], GAIN_FIELDS)
+        td = (lags * _TD_PCT[0] + delay * _TD_PCT[1]) // 100
+        return bounded([at, kp, time_constant * _TI_PCT // 100, td], GAIN_FIELDS)
 
 
 def gains_at(rows: "list[list[int]]", temperature: int) -> "tuple[int, int, int]":

@@ -25,6 +25,7 @@ class Probe:
     def __init__(self, board: "Board", spi: "Spi", config: "Json", mains_hz: int) -> None:
         self.chip_name: str = config["chip"]
         self._chip: Chip = _DRIVERS[self.chip_name](board, spi, config, mains_hz)
+        self.floor = self._chip.floor
         self.temperature: int | None = None
         self.fault = ""
         self.blind = False  # the source is below the sensor's range

@@ -1,5 +1,6 @@
 """What a user can set on a loop. All are integers: mK, mK/min, s, and the rows of model.py."""
 
+from emisso_fw.control.model import Model
 from emisso_fw.kernels.fixed import clamp
 
 TYPE_CHECKING = False
@@ -25,9 +26,15 @@ class Settings:
         self.corrections: list[list[int]] = []
         self.gains: list[list[int]] = []
         self.model: list[int] = []
+        self.response: list[int] = []
+
+    def plant(self) -> "Model | None":
+        return Model(self.model, self.response) if self.model else None
 
     def dump(self) -> "Json":
         saved = {name: getattr(self, name) for name in _SAVED}
+        if self.response:
+            saved["response"] = self.response
         saved["owner"] = self._owner
         return saved
 
@@ -37,5 +44,6 @@ class Settings:
             return
         for name in _SAVED:
             setattr(self, name, saved[name])
+        self.response = saved.get("response", [])
         self.setpoint = clamp(self.setpoint, self.lowest, self.highest)
         self.cutout = min(self.cutout, self.hard_cutout)

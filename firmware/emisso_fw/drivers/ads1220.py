@@ -62,7 +62,7 @@ class Pyrometer(Ads1220):
         # At gain 1 a millivolt is 4096 codes.
         self._low_code = round(config["low_mv"] * 4096)
         self._span = round(config["high_mv"] * 4096) - self._low_code
-        self._low_mk = round(config["low_c"] * 1000)
+        self.floor = self._low_mk = round(config["low_c"] * 1000)
         span_mk = round(config["high_c"] * 1000) - self._low_mk
         slope_q30 = rounded(span_mk << 30, self._span)
         self._whole = small(slope_q30 >> 30)

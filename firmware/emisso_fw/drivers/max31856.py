@@ -20,6 +20,8 @@ _TYPE_B_FLOOR_MK = 251_000
 
 
 class Max31856(Chip):
+    floor = _TYPE_B_FLOOR_MK
+
     def __init__(self, board: "Board", spi: "Spi", config: "Json", mains_hz: int) -> None:
         super().__init__(board, spi, config)
         self._type = _TYPES.index(config.get("type", "K"))

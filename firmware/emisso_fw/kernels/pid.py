@@ -56,6 +56,10 @@ class Pid:
         self._slow_duty += owed // ticks
         self._duty_rest = owed % ticks
 
+    def assume(self, load: int) -> None:
+        """Take this as the duty that holds the temperature."""
+        self._slow_z, self._slow_duty = self._z, load
+
     def shift(self, change: int) -> None:
         """Follow a change of the sensor's correction, which is no change of temperature."""
         change <<= FINE

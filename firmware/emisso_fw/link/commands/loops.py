@@ -23,6 +23,11 @@ def refuse_while_tripped(call: "Call") -> None:
         raise ScpiError(CONFLICT, "tripped by " + call.loop.trip)
 
 
+def refuse_while_too_warm(call: "Call") -> None:
+    if call.loop.guards.blind_start.too_warm:
+        raise ScpiError(CONFLICT, "the sensor is under its range, but the source may be hot")
+
+
 def _setpoint(call: "Call") -> None:
     setpoint = call.number(3, call.loop.settings.lowest, call.loop.settings.highest)
     refuse_while_tuning(call)
@@ -36,6 +41,7 @@ def _rate(call: "Call") -> None:
 def _output(call: "Call") -> None:
     if call.switch():
         refuse_while_tripped(call)
+        refuse_while_too_warm(call)
         call.loop.switch_on()
     else:
         call.loop.switch_off()
@@ -99,7 +105,23 @@ def _cutout(call: "Call") -> None:
 
 def _clear(call: "Call") -> None:
     if not call.loop.clear_trip():
+        refuse_while_too_warm(call)
         raise ScpiError(CONFLICT, "the cause of %s still shows" % call.loop.trip)
+
+
+def _cold(call: "Call") -> None:
+    if call.loop.running:
+        raise ScpiError(CONFLICT, "the loop is on")
+    call.loop.guards.blind_start.declare_cold()
+
+
+def _warning(call: "Call") -> str:
+    guards = call.loop.guards
+    if guards.blind_start.too_warm:
+        return "may-be-hot"
+    if call.loop.running and guards.ceiling < FULL:
+        return "power-withheld"
+    return guards.holding.warning or "NONE"
 
 
 TABLE: "Table" = (
@@ -130,4 +152,6 @@ TABLE: "Table" = (
     ("SOURce#:PROTection:TRIPped?", 0, lambda call: "1" if call.loop.trip else "0"),
     ("SOURce#:PROTection:CAUSe?", 0, lambda call: call.loop.trip or "NONE"),
     ("SOURce#:PROTection:CLEar", 0, _clear),
+    ("SOURce#:PROTection:COLD", 0, _cold),
+    ("SOURce#:PROTection:WARNing?", 0, _warning),
 )

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from emisso_fw.app import App
     from emisso_fw.link.scpi import Call, Table
 
+_POWER = 8  # SCPI's bit for a questionable power
+
 
 def kinds(app: "App") -> str:
     return ",".join(loop.settings.kind.upper() for loop in app.loops)
@@ -52,7 +54,12 @@ def _diagnostics(call: "Call") -> str:
     return ",".join(str(figure) for figure in times + (seen.tick_bytes, call.app.board.free_ram()))
 
 
+def _questionable(call: "Call") -> str:
+    return str(_POWER if any(loop.guards.holding.warning for loop in call.app.loops) else 0)
+
+
 TABLE: "Table" = (
+    ("STATus:QUEStionable:CONDition?", 0, _questionable),
     ("SYSTem:ERRor[:NEXT]?", 0, lambda call: call.app.status.next_error()),
     ("SYSTem:ERRor:COUNt?", 0, lambda call: str(len(call.app.status.errors))),
     ("SYSTem:VERSion?", 0, lambda call: "1999.0"),

@@ -2,8 +2,8 @@
 
 from emisso_fw.control import tuning
 from emisso_fw.control.loop import TUNING
-from emisso_fw.control.model import DEFAULT_GAINS, GAIN_FIELDS, MODEL_FIELDS
-from emisso_fw.link.commands.loops import refuse_while_tripped, refuse_while_tuning
+from emisso_fw.control.model import DEFAULT_GAINS, GAIN_FIELDS, MODEL_FIELDS, RESPONSE_FIELDS
+from emisso_fw.link.commands.loops import refuse_while_too_warm, refuse_while_tripped, refuse_while_tuning
 from emisso_fw.link.commands.rows import parse_rows, show_rows
 from emisso_fw.link.numbers import show
 
@@ -16,7 +16,8 @@ def _start(call: "Call") -> None:
     target = call.number(3, call.loop.settings.lowest, call.loop.settings.highest)
     refuse_while_tripped(call)
     refuse_while_tuning(call)
-    tuning.start(call.loop, target)
+    refuse_while_too_warm(call)
+    tuning.start(call.loop, target, call.app.save)
 
 
 def _abort(call: "Call") -> None:
@@ -31,11 +32,7 @@ def _status(call: "Call") -> str:
 
 
 def _pulses(call: "Call") -> str:
-    switches = call.loop.autotune.switches
-    pulses = (
-        "%s,%s,%d" % (show(switches[i], 1), show(switches[i + 1], 1), 100 * switches[i + 2])
-        for i in range(0, 3 * call.loop.autotune.pulses, 3)
-    )
+    pulses = ("%s,%s,%d" % (show(start, 1), show(end, 1), duty) for start, end, duty in call.loop.autotune.pulses)
     return ",".join(pulses) or "NONE"
 
 
@@ -43,6 +40,15 @@ def _model(call: "Call") -> None:
     rows = parse_rows(call, MODEL_FIELDS, 1)
     refuse_while_tuning(call)
     call.loop.settings.model = rows[0] if rows else []
+    if not rows:
+        call.loop.settings.response = []
+    call.loop.apply_model()
+
+
+def _response(call: "Call") -> None:
+    rows = parse_rows(call, RESPONSE_FIELDS, 1)
+    refuse_while_tuning(call)
+    call.loop.settings.response = rows[0] if rows else []
     call.loop.apply_model()
 
 
@@ -67,6 +73,8 @@ TABLE: "Table" = (
     ("SOURce#:TUNE:PULSes?", 0, _pulses),
     ("SOURce#:MODel", None, _model),
     ("SOURce#:MODel?", 0, lambda call: show_rows([call.loop.settings.model], MODEL_FIELDS)),
+    ("SOURce#:RESPonse", None, _response),
+    ("SOURce#:RESPonse?", 0, lambda call: show_rows([call.loop.settings.response], RESPONSE_FIELDS)),
     ("SOURce#:GAINs", None, _gains),
     ("SOURce#:GAINs?", 0, _show_gains),
 )

@@ -1,0 +1,247 @@
+"""The autotune's experiment, as a generator that is resumed after every tick.
+
+It pulses the source where it rests, lets the PID take it to just below the target, and notes the power that
+holds it there. If the source may have changed on the way, it then cuts that power for a while: a second pulse.
+"""
+
+from emisso_fw.clock import TICK_MS, TICKS_PER_S
+from emisso_fw.control.identify import GLOWING_MK, USUAL_ROOM_MK, Findings
+from emisso_fw.control.model import NANO, Model
+from emisso_fw.control.response import Pulse, Trace, analyse
+from emisso_fw.kernels.fixed import FULL, clamp, square_root
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from emisso_fw.control.autotune import Autotune
+    from emisso_fw.control.loop import Loop
+    from emisso_fw.control.response import Response
+
+_SECOND, _MINUTE = TICKS_PER_S, 60 * TICKS_PER_S
+_CHECK_TICKS = 10 * _SECOND
+_FULL_COOLING = -8 * FULL  # the loop limits it to what the cooler has
+_SMALLEST_STEP_MK = 5000
+_PULSE_PERCENT = 30  # of the way to the target
+_STRONG_MK_S = 1500  # until a source answers, it is pulsed as if it warmed this fast
+_ANSWER_MK, _CLEAR_ANSWER_MK = 500, 4000  # beyond the noise; and at least forty times it
+_MOST_PULSES = 6
+_CAUTION_PCT = 150  # the way up is driven this much slower than the first pulse allows
+_MOST_WINDOWS = 12  # of three lags each, that a hold may take to settle
+_LEVELLING_TICKS = 15 * _MINUTE  # longer than a melt takes at full power
+_LONGEST_CLIMB_TICKS = 10 * 60 * _MINUTE
+_SMALLEST_CUT = FULL // 16  # cutting less power than this shows too little
+_SAME_PCT = 25  # two pulses that agree this well met the same source, and the first was measured better
+_USABLE_PPM = 500_000
+
+
+class Failure(Exception):
+    """The source gave no usable answer. The argument says why."""
+
+
+class Experiment:
+    def __init__(self, loop: "Loop", tune: "Autotune") -> None:
+        self._loop, self._tune = loop, tune
+        self._level = self._drift = self._noise = 0  # in mK, nK a tick and mK rms
+
+    def run(self) -> "Generator[None, None, Findings]":
+        tune, loop = self._tune, self._loop
+        yield from self._come_into_range()
+        yield from self._make_room()
+        start = self._level
+        noise, step = self._noise, self._step()
+        pulse, first = yield from self._find_answer(step)
+        found = Findings(first, start, noise)
+        if loop.outputs.cools:
+            yield from self._rest(0)
+            pulse_back, back = yield from self._find_answer(-step // 2)
+            if step < 0:
+                pulse, first, back = pulse_back, back, first
+            found = Findings(first, start, noise)
+            found.cool_rate = back.rate
+        lag_mk = first.rate * first.lag_ms // NANO
+        short = 0 if loop.outputs.cools else min(max(lag_mk, 2000), (tune.target - start) // 8)
+        if not (yield from self._hold(found, tune.target - short)):
+            tune.remark = "out-of-reach"
+        found.cold = found.hot = yield from analyse(pulse, found.linear_loss(first))
+        changed = tune.target > GLOWING_MK or not found.climb_agrees(found.cold)
+        if changed and found.load > _SMALLEST_CUT and not loop.outputs.cools:
+            yield from self._cut_power(found)
+        return found
+
+    def _come_into_range(self) -> "Iterator[None]":
+        """A source that is too cold for its sensor is heated half-way from the range's end to the target."""
+        loop, tune = self._loop, self._tune
+        while loop.temperature is None and not loop.probe.blind:
+            yield None
+        if loop.probe.blind:
+            tune.enter("pulse", 0, FULL)
+            while loop.temperature is None or 2 * loop.temperature < loop.probe.floor + tune.target:
+                yield None
+            tune.enter("wait", 0, 0)
+
+    def _reading(self) -> int:
+        if self._loop.temperature is None:
+            raise Failure("too-close")
+        return self._loop.temperature
+
+    def _step(self) -> int:
+        step = self._tune.target - self._level
+        if self._loop.outputs.cools and abs(step) < _SMALLEST_STEP_MK:
+            up = self._level + _SMALLEST_STEP_MK < self._loop.settings.highest
+            return _SMALLEST_STEP_MK if up else -_SMALLEST_STEP_MK
+        return step
+
+    def _make_room(self) -> "Iterator[None]":
+        """Wait until earlier heat has died away, and the source has cooled enough for a pulse."""
+        tune = self._tune
+        third = (tune.target - USUAL_ROOM_MK) // 3
+        needed = max(clamp(third, _SMALLEST_STEP_MK, 2 * _SMALLEST_STEP_MK), third // 2)
+        yield from self._rest(tune.earlier_heat_ticks)
+        while not self._loop.outputs.cools and self._step() < needed:
+            if tune.target - needed < USUAL_ROOM_MK + 1000:
+                raise Failure("too-close")
+            since, before = tune.ticks, self._level
+            while tune.ticks - since < 10 * _MINUTE and self._step() < needed:
+                yield from self._rest(0)
+            if self._step() < needed and self._level >= before:
+                raise Failure("too-close")
+
+    def _rest(self, least_ticks: int) -> "Iterator[None]":
+        """Keep the drive as it is until the reading drifts steadily; note its level, drift and noise."""
+        means: list[int] = []
+        ticks = 0
+        while True:
+            origin = self._reading()
+            total = squares = 0
+            older = old = origin
+            for count in range(_CHECK_TICKS):
+                yield None
+                total += self._reading() - origin
+                # Every second tick, since the slowest converter gives no more.
+                if count & 1:
+                    squares += (self._reading() - 2 * old + older) ** 2 if count > 1 else 0
+                    older, old = old, self._reading()
+            ticks += _CHECK_TICKS
+            means = means[-2:] + [origin * 1000 + total * 1000 // _CHECK_TICKS]
+            self._noise = square_root(squares // (3 * _CHECK_TICKS))
+            if len(means) < 3 or ticks < least_ticks:
+                continue
+            change, doubt = means[2] - means[0], 1000 * self._noise + 10_000
+            if abs(means[2] - 2 * means[1] + means[0]) < doubt + abs(change) // 32 or ticks > 10 * _MINUTE:
+                break
+        # A drift that the noise could have made is better taken as none.
+        change = change if abs(change) > doubt // 2 else 0
+        self._drift = change * 1000 // (2 * _CHECK_TICKS)
+        self._level = (means[2] + change // 4 if change else sum(means) // 3) // 1000
+
+    def _find_answer(self, step: int) -> "Generator[None, None, tuple[Pulse, Response]]":
+        """Pulse towards `step`, and again for longer until the answer is clear."""
+        start = self._level
+        dose = max(abs(step) * _SECOND // _STRONG_MK_S, 5 * _SECOND)
+        for tries in range(_MOST_PULSES, 0, -1):
+            goal = max(abs(start + step - self._level) * _PULSE_PERCENT // 100, 1000)
+            pulse = yield from self._pulse(FULL if step > 0 else _FULL_COOLING, 0, goal, dose)
+            rise = max(pulse.rise(i) for i in range(len(pulse.trace.means)))
+            dose = 4 * pulse.width
+            if rise > _ANSWER_MK + 3 * self._noise:
+                response = yield from analyse(pulse)
+                lag = response.lag_ms // TICK_MS
+                clear = rise > max(_CLEAR_ANSWER_MK, 40 * self._noise) and 2 * pulse.width > lag
+                room_for = max(goal - rise * _PULSE_PERCENT // 100, 0) * pulse.width // rise
+                if clear or room_for < 2 * pulse.width or self._loop.guards.ceiling < FULL or tries == 1:
+                    return pulse, response
+                dose = min(room_for, max(dose, 3 * lag))
+            while self._loop.guards.ceiling < FULL:
+                yield None
+            yield from self._rest(0)
+        raise Failure("too-slow")
+
+    def _pulse(self, drive: int, base: int, goal: int, dose: int) -> "Generator[None, None, Pulse]":
+        """Apply `drive` until the source has shown its rate or is bound to go `goal`; then `base`, and wait."""
+        tune, sign = self._tune, 1 if drive > base else -1
+        pulse = Pulse(sign * self._drift, 1000 * base // FULL or 1000)
+        trace, start, answer = pulse.trace, self._level, _ANSWER_MK + 3 * self._noise
+        clear = max(_CLEAR_ANSWER_MK // (2 if base else 1), 40 * self._noise)
+        progress = 85 if base else 5
+        tune.enter("pulse", progress, drive)
+        while self._loop.guards.ceiling == FULL:
+            yield None
+            if not trace.add(sign * (self._reading() - start)) or len(trace.means) < 5:
+                continue
+            last = len(trace.means) - 1
+            rise, half, back = pulse.rise(last), pulse.rise(last // 2), last // 8 + 1
+            # The heat put in will lift it by about its present slope times the pulse's length.
+            bound = (rise - pulse.rise(last - back)) * last // back
+            straight = rise > clear and 2 * rise < 5 * half  # a ramp is, six lags after its start
+            levelled = rise > answer and trace.ticks > 10 * _MINUTE and 3 * rise < 4 * half
+            if rise < answer:
+                if trace.ticks >= dose:
+                    break
+            elif max(bound, rise) >= goal or straight or levelled:
+                break
+        pulse.width = trace.ticks
+        tune.enter("coast", progress + 10, base)
+        # Until the reading has stopped following the pulse, and half as long again.
+        peak, peak_ticks = 0, 0
+        while True:
+            yield None
+            if trace.add(sign * (self._reading() - start)):
+                rise = pulse.rise(len(trace.means) - 1)
+                if rise > max(peak + peak // 100 + self._noise, answer // 2):
+                    peak, peak_ticks = rise, trace.ticks - pulse.width
+            patience = peak_ticks + peak_ticks // 2 + _CHECK_TICKS if peak else 2 * _MINUTE
+            if trace.ticks - pulse.width > patience:
+                return pulse
+
+    def _hold(self, found: Findings, aim: int) -> "Generator[None, None, bool]":
+        """Go to `aim` and note the load there. False if the source levels off before it."""
+        loop, tune = self._loop, self._tune
+        model = Model(*found.rows(found.cold))
+        loop.steer(model, model.gains(tune.target, _CAUTION_PCT), aim, 0)
+        tune.enter("climb", 20, None)
+        lag_mk = model.rate * model.slowest_ms // NANO
+        window = max(3 * model.slowest_ms // TICK_MS, 15 * _SECOND)
+        start = mark = found.level = self._reading()
+        climb, climbing = Trace(), True
+        found.climb = climb
+        began = marked = tune.ticks
+        best = windows = 0
+        while True:
+            before, total, drive = found.level, 0, 0
+            for _ in range(window):
+                yield None
+                total += self._reading() - before
+                drive += loop.drive >> 8
+                climbing = climbing and (loop.drive == FULL or climb.ticks < _SECOND)
+                if climbing:
+                    climb.add(self._reading())
+            found.level, found.load = before + total // window, drive // window << 8
+            miss = abs(aim - found.level)
+            if windows or miss < max(lag_mk // 2, 2000):
+                windows += 1
+                tune.enter("hold", 75, None)
+                near = max(100 + self._noise // 2, lag_mk // 50)
+                if max(miss, abs(found.level - before)) < near or windows > _MOST_WINDOWS:
+                    break
+            else:
+                tune.enter("climb", clamp(75 - 55 * miss // max(abs(aim - start), 1), 20, 75), None)
+            if not windows and tune.ticks - marked > max(_LEVELLING_TICKS, 3 * window):
+                gained, mark, marked = abs(found.level - mark), found.level, tune.ticks
+                best = max(best, gained)
+                if gained <= best // 50 or tune.ticks - began > _LONGEST_CLIMB_TICKS:
+                    break
+        tune.drive = found.load
+        return windows > 0
+
+    def _cut_power(self, found: Findings) -> "Iterator[None]":
+        yield from self._rest(0)
+        self._drift = 0  # after a hold there is none, but for what the noise suggests
+        pulse = yield from self._pulse(0, found.load, (found.level - found.room) // 6, 10 * _MINUTE)
+        hot = yield from analyse(pulse)
+        hot = yield from analyse(pulse, found.linear_loss(hot))
+        cold = found.cold
+        same = abs(hot.rate - cold.rate) * 100 < _SAME_PCT * cold.rate
+        same = same and abs(hot.lag_ms - cold.lag_ms) * 100 < _SAME_PCT * cold.lag_ms
+        if not same and hot.misfit_ppm < max(_USABLE_PPM, cold.misfit_ppm):
+            found.hot = hot

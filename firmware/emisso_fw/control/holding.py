@@ -1,0 +1,62 @@
+"""A warning that a loop needs far more or less power than it should.
+
+A sensor that creeps out of its well reads low, and the source is overheated to make up for it. One sensor
+cannot tell that from a draught, so this never trips.
+"""
+
+from emisso_fw.clock import TICKS_PER_S
+from emisso_fw.control.evidence import LONG, PERCENT
+from emisso_fw.kernels.filters import Lag
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from emisso_fw.control.evidence import Evidence
+
+MORE, LESS = "more-power", "less-power"
+
+_ARRIVED_MK = 1000
+_SETTLING_TICKS = 90 * TICKS_PER_S  # and six lags
+_CONFIRM_TICKS = 60 * TICKS_PER_S  # and two lags
+_SOAK_TICKS = 20 * 60 * TICKS_PER_S  # what is learnt follows a soaking lining down, and never follows up
+_MARGIN_PERCENT = 35  # of the power learnt at this setpoint: the mains at -10 % takes 23 %
+_MODEL_MARGIN_PERCENT = 60  # of the tune's, which may be from another temperature or day
+_SLACK = 2 * PERCENT  # for a source near the room, whose load is next to nothing
+
+
+class HoldingPower:
+    """`warning` is MORE, LESS or empty."""
+
+    def __init__(self) -> None:
+        self._need = Lag(20 * TICKS_PER_S)
+        self._usual = Lag(_SOAK_TICKS)
+        self.forget()
+
+    def forget(self) -> None:
+        """As the setpoint changes, or the loop is switched on."""
+        self.warning = ""
+        self._steady = self._odd = 0
+        self._learnt = self._from_above = False
+
+    def follow(self, seen: "Evidence") -> None:
+        need = self._need.update(abs(seen.heat - seen.slope if seen.model else seen.heat) >> 1) << 1
+        if not self._learnt:
+            self._from_above = self._from_above or seen.error < -seen.sag(seen.level) - _ARRIVED_MK
+            # A source that cannot reach its setpoint settles too.
+            steady = abs(seen.error) < _ARRIVED_MK or (seen.heat > 95 * PERCENT and seen.slope < PERCENT)
+            self._steady = self._steady + 1 if steady else 0
+            self._learnt = self._steady > _SETTLING_TICKS + 6 * seen.lag
+            self._usual.seed(min(need, 100 * PERCENT))
+            return
+        usual = self._usual.update(min(need, self._usual.value))
+        # A lining that was hotter gives heat back for hours, and so the need grows.
+        most = max(usual, abs(seen.load)) if self._from_above else usual
+        more = need > most + most // 100 * _MARGIN_PERCENT + _SLACK
+        if seen.model and seen.room < seen.level < seen.model.known_to:
+            more = more or need > seen.load + seen.load // 100 * _MODEL_MARGIN_PERCENT + 2 * _SLACK
+        less = need < usual - usual // 100 * _MARGIN_PERCENT - _SLACK
+        limit = min(_CONFIRM_TICKS + 2 * seen.lag, LONG)
+        self._odd = min(self._odd + 1, limit) if more or less else max(self._odd - 1, 0)
+        if self._odd == limit:
+            self.warning = MORE if more else LESS
+        elif self._odd == 0:
+            self.warning = ""
