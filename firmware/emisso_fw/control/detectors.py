@@ -159,7 +159,8 @@ class FallingReading(Detector):
 
     def trips(self, seen: "Evidence") -> bool:
         level = seen.level
-        if seen.error <= 0 or level > self._lowest + self.RECOVERED_MK + 2 * seen.noise:
+        resting = not (seen.model or self._warned) and seen.drive < self.HEATED
+        if resting or seen.error <= 0 or level > self._lowest + self.RECOVERED_MK + 2 * seen.noise:
             self.arm()
             self._peak = self._lowest = level
         self._lowest = min(self._lowest, level)
@@ -170,29 +171,30 @@ class FallingReading(Detector):
         if seen.slope >= 0 or fall < seen.sag(self._peak) + self.RECOVERED_MK // 2:
             return False
         percent = self.SMALL_BODY_PLUNGE_PERCENT if seen.small_body else self.PLUNGE_PERCENT
-        heated = self._warned or (seen.missing if seen.model else seen.drive) > self.HEATED
+        missing = seen.missing if seen.model else seen.heat
+        heated = self._warned or missing > self.HEATED or (seen.small_body and not seen.model)
         if heated and fall > max((self._peak - seen.room) // 100 * percent, self.SMALLEST_PLUNGE_MK):
             return True
         if self._warned:
             return not self._rest and seen.heat > _FLAT_OUT
-        if (seen.missing if seen.model else seen.heat) > self.MISSING:
+        if missing > self.MISSING:
             self._warned, self._rest = True, self.REST_TICKS + 2 * seen.lag
             return seen.small_body
         return False
 
 
 class DeadHeater(Detector):
-    """At full power the source goes on cooling, for two long windows. Weak mains let it fall more slowly."""
+    """Heated hard, the source goes on cooling for two long windows. A fan is made up for within the first."""
 
-    WINDOW_TICKS = 4 * _MINUTE  # and two lags
-    UNHEATED_SHARE = 3  # it falls at over a third of its unheated rate,
+    WINDOW_TICKS = 3 * _MINUTE  # and a lag and a half
+    HARD_HALVES, HARD = 3, 5 * PERCENT  # hard is flat out, or this much of the load and more
+    UNHEATED_SHARE = 3  # it falls at over a third of its unheated rate, which weak mains never makes it,
     SPAN_SHARE = 30  # or by a thirtieth of the way to the room,
     SMALLEST_FALL_MK = 150  # and by more than the room's drift could make it
 
     def use(self, model: "Model | None") -> None:
-        self._mk_per_window = Scale(0, 1)
         if model:
-            ticks = self.WINDOW_TICKS + 2 * (model.slowest_ms // TICK_MS)
+            ticks = self.WINDOW_TICKS + 3 * (model.slowest_ms // TICK_MS) // 2
             self._mk_per_window = Scale(model.rate * ticks, FULL * TICKS_PER_S * 1_000_000)
 
     def arm(self) -> None:
@@ -200,13 +202,14 @@ class DeadHeater(Detector):
         self._fell = False
 
     def trips(self, seen: "Evidence") -> bool:
-        if seen.heat < _FLAT_OUT:
+        hard = seen.model is not None and seen.heat > max(seen.load, 0) // 2 * self.HARD_HALVES + self.HARD
+        if not hard and seen.heat < _FLAT_OUT:
             self.arm()
             return False
         if self._age == 0:
             self._start = seen.level
         self._age += 1
-        if self._age < self.WINDOW_TICKS + 2 * seen.lag:
+        if self._age < self.WINDOW_TICKS + 3 * seen.lag // 2:
             return False
         enough = (seen.level - seen.room) // self.SPAN_SHARE
         if seen.model:
@@ -224,9 +227,12 @@ class NoAnswer(Detector):
     """
 
     ANSWER_MK = 2000
-    SWING_MK = 3000  # the mark follows a fall this far behind, so that a room's swings cannot pass for answers
+    SWING_MK = (
+        3000  # the mark follows a fall this far behind, so that a room's swings cannot pass for answers
+    )
     DOSE_MK = 8000  # with a model: what the dose would lift the source by, beyond two lags' worth
     WAIT_TICKS = 10 * _MINUTE  # without a model; with one, three lags
+    HINT_MK = 800  # a very slow source gives only this, and gets one more dose, half as large again
     # A melt holds the reading still too, but seldom near the room, where a loose sensor lies. So the dose
     # grows by four times the distance from there, up to what the largest fixed-point cells take.
     MELT_FACTOR, MELT_MK = 4, 100_000
@@ -236,32 +242,41 @@ class NoAnswer(Detector):
     def __init__(self, response_ticks: int) -> None:
         self._response_ticks = response_ticks
 
+    def expect_rate(self, rate: int) -> None:
+        self._dose = _energy_to_lift(self.DOSE_MK, rate)
+
     def use(self, model: "Model | None") -> None:
+        self._dose = 0
         if model:
-            self._dose = _energy_to_lift(self.DOSE_MK, model.weakest_rate)
+            self.expect_rate(model.weakest_rate)
             self._melt = Scale((FULL >> _ENERGY) * TICKS_PER_S * 1_000_000, model.weakest_rate)
 
     def arm(self) -> None:
         self._mark = -LONG
-        self._energy = self._age = self._waited = 0
+        self._energy = self._age = self._waited = self._extra = 0
         self.ceiling = FULL
 
     def trips(self, seen: "Evidence") -> bool:
         level = seen.level
         if level > self._mark + self.ANSWER_MK:
-            if self._energy > self._age * (FULL >> _ENERGY) // 8:
-                seen.note_lag(self._age)
+            if not seen.seen_lag and self._energy > self._age * (FULL >> _ENERGY) // 8:
+                # A large source's heat goes on arriving for long after its first answer.
+                seen.note_lag(self._age if seen.small_body else 2 * self._age)
             self.arm()
             self._mark = level
         self._mark = min(self._mark, level + self.SWING_MK)
         if self.ceiling == 0:
             self._waited, self._age = self._waited + 1, min(self._age + 1, 0xFFFF)
-            return self._waited > (0 if seen.small_body else 3 * seen.lag if seen.model else self.WAIT_TICKS)
+            if self._waited <= (0 if seen.small_body else 3 * seen.lag if seen.model else self.WAIT_TICKS):
+                return False
+            if seen.model or seen.small_body or self._extra or level < self._mark + self.HINT_MK:
+                return True
+            self._extra, self._waited, self.ceiling = self._energy // 2 * 3, 0, FULL
         wanting = seen.drive > _FLAT_OUT or seen.error > seen.sag(level)
         spent = seen.drive - self._free(seen) if wanting else -FULL // 8
         self._energy = clamp(self._energy + (spent >> _ENERGY), 0, LONG)
         self._age = min(self._age + 1, 0xFFFF) if self._energy else 0
-        if self._energy and self._energy >= self._allowed(seen):
+        if self._energy and self._energy >= min(self._allowed(seen) + self._extra, LONG):
             self.ceiling = 0
         return False
 
@@ -274,9 +289,9 @@ class NoAnswer(Detector):
             ticks = self._response_ticks
             if seen.seen_lag:
                 ticks = min(ticks, 3 * seen.lag + 15 * _SECOND)
-            return ticks * (FULL >> _ENERGY)
+            return max(ticks * (FULL >> _ENERGY), self._dose)
         melt = clamp((seen.level - seen.room - self.SWING_MK) * self.MELT_FACTOR, 0, self.MELT_MK)
-        return min(min(2 * seen.lag, 0xFFFF) * (FULL >> _ENERGY) + self._dose + self._melt.of(melt), LONG)
+        return min(2 * seen.lag, 0x7FFF) * (FULL >> _ENERGY) + self._dose + self._melt.of(melt)
 
 
 class DeadCooler(Detector):
@@ -303,5 +318,7 @@ class DeadCooler(Detector):
             self._age, self._mark = min(self._age + 1, 2 * seen.lag), seen.level
             return False
         self._age = min(self._age + 1, LONG)
-        stayed = self._age > 2 * seen.lag + self._response_ticks and seen.level > seen.room - self.NEAR_ROOM_MK
+        stayed = (
+            self._age > 2 * seen.lag + self._response_ticks and seen.level > seen.room - self.NEAR_ROOM_MK
+        )
         return stayed or seen.level > self._mark + 3 * moved

@@ -59,7 +59,8 @@ class Evidence:
         self.age = 0
 
     def note_lag(self, ticks: int) -> None:
-        if not (self.model or self.seen_lag):
+        """What stands in for a model's lag: how long the source has taken to answer."""
+        if not self.model:
             self.lag = self.seen_lag = max(ticks, 5 * TICKS_PER_S)
             lags = self._lags
             lags[0].ticks, lags[1].ticks, lags[2].ticks = self.lag // 2, self.lag // 4, self.lag // 4

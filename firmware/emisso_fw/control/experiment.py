@@ -8,7 +8,7 @@ from emisso_fw.clock import TICK_MS, TICKS_PER_S
 from emisso_fw.control.identify import GLOWING_MK, USUAL_ROOM_MK, Findings
 from emisso_fw.control.model import NANO, Model
 from emisso_fw.control.response import Pulse, Trace, analyse
-from emisso_fw.kernels.fixed import FULL, clamp, square_root
+from emisso_fw.kernels.fixed import FULL, clamp, small, square_root
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,8 @@ _CAUTION_PCT = 150  # the way up is driven this much slower than the first pulse
 _MOST_WINDOWS = 12  # of three lags each, that a hold may take to settle
 _LEVELLING_TICKS = 15 * _MINUTE  # longer than a melt takes at full power
 _LONGEST_CLIMB_TICKS = 10 * 60 * _MINUTE
-_SMALLEST_CUT = FULL // 16  # cutting less power than this shows too little
+_WEAKEST_RATE = 4_000_000  # nK/s; an answer that seems weaker may be the room's drift
+_SMALLEST_CUT, _SMALLEST_SPAN_MK = FULL // 50, 40_000  # with less, cutting the power shows too little
 _SAME_PCT = 25  # two pulses that agree this well met the same source, and the first was measured better
 _USABLE_PPM = 500_000
 
@@ -63,9 +64,10 @@ class Experiment:
         short = 0 if loop.outputs.cools else min(max(lag_mk, 2000), (tune.target - start) // 8)
         if not (yield from self._hold(found, tune.target - short)):
             tune.remark = "out-of-reach"
-        found.cold = found.hot = yield from analyse(pulse, found.linear_loss(first))
+        found.cold = found.hot = yield from analyse(pulse, found.linear_loss(first), first)
         changed = tune.target > GLOWING_MK or not found.climb_agrees(found.cold)
-        if changed and found.load > _SMALLEST_CUT and not loop.outputs.cools:
+        visible = found.load > _SMALLEST_CUT and found.level - found.room > _SMALLEST_SPAN_MK
+        if changed and visible and not loop.outputs.cools:
             yield from self._cut_power(found)
         return found
 
@@ -147,6 +149,7 @@ class Experiment:
             if rise > _ANSWER_MK + 3 * self._noise:
                 response = yield from analyse(pulse)
                 lag = response.lag_ms // TICK_MS
+                self._loop.guards.expect(small(2 * lag), max(response.rate, _WEAKEST_RATE))
                 clear = rise > max(_CLEAR_ANSWER_MK, 40 * self._noise) and 2 * pulse.width > lag
                 room_for = max(goal - rise * _PULSE_PERCENT // 100, 0) * pulse.width // rise
                 if clear or room_for < 2 * pulse.width or self._loop.guards.ceiling < FULL or tries == 1:
@@ -163,7 +166,7 @@ class Experiment:
         pulse = Pulse(sign * self._drift, 1000 * base // FULL or 1000)
         trace, start, answer = pulse.trace, self._level, _ANSWER_MK + 3 * self._noise
         clear = max(_CLEAR_ANSWER_MK // (2 if base else 1), 40 * self._noise)
-        progress = 85 if base else 5
+        progress, straight = 85 if base else 5, False
         tune.enter("pulse", progress, drive)
         while self._loop.guards.ceiling == FULL:
             yield None
@@ -180,7 +183,7 @@ class Experiment:
                     break
             elif max(bound, rise) >= goal or straight or levelled:
                 break
-        pulse.width = trace.ticks
+        pulse.width, pulse.complete = trace.ticks, straight
         tune.enter("coast", progress + 10, base)
         # Until the reading has stopped following the pulse, and half as long again.
         peak, peak_ticks = 0, 0
@@ -208,7 +211,7 @@ class Experiment:
         began = marked = tune.ticks
         best = windows = 0
         while True:
-            before, total, drive = found.level, 0, 0
+            before, load_before, total, drive = found.level, found.load, 0, 0
             for _ in range(window):
                 yield None
                 total += self._reading() - before
@@ -223,6 +226,8 @@ class Experiment:
                 tune.enter("hold", 75, None)
                 near = max(100 + self._noise // 2, lag_mk // 50)
                 if max(miss, abs(found.level - before)) < near or windows > _MOST_WINDOWS:
+                    stored = (found.level - before) * FULL * _SECOND * 1_000_000 // (model.rate * window)
+                    found.load = small(clamp((found.load + load_before) // 2 - stored, -4 * FULL, FULL))
                     break
             else:
                 tune.enter("climb", clamp(75 - 55 * miss // max(abs(aim - start), 1), 20, 75), None)
@@ -239,7 +244,7 @@ class Experiment:
         self._drift = 0  # after a hold there is none, but for what the noise suggests
         pulse = yield from self._pulse(0, found.load, (found.level - found.room) // 6, 10 * _MINUTE)
         hot = yield from analyse(pulse)
-        hot = yield from analyse(pulse, found.linear_loss(hot))
+        hot = yield from analyse(pulse, found.linear_loss(hot), hot)
         cold = found.cold
         same = abs(hot.rate - cold.rate) * 100 < _SAME_PCT * cold.rate
         same = same and abs(hot.lag_ms - cold.lag_ms) * 100 < _SAME_PCT * cold.lag_ms

@@ -38,13 +38,14 @@ class Guards:
         self.holding = HoldingPower()
         response_ticks = round((config.get("response_s") or _RESPONSE_S) * TICKS_PER_S)
         self.cooler = detectors.DeadCooler(response_ticks)
+        self._no_answer = detectors.NoAnswer(response_ticks)
         self._detectors = (
             detectors.FrozenSensor(),
             detectors.StuckHeater(),
             detectors.RiseWithoutHeat(),
             detectors.FallingReading(),
             detectors.DeadHeater(),
-            detectors.NoAnswer(response_ticks),
+            self._no_answer,
             self.cooler,
         )
         self._moved = False  # the raw code has, since it was found frozen
@@ -55,6 +56,11 @@ class Guards:
         for detector in self._detectors:
             detector.use(model)
         self.arm()
+
+    def expect(self, lag_ticks: int, rate: int) -> None:
+        """What an autotune has measured so far, for the guards to go by until it has a model."""
+        self._seen.note_lag(max(lag_ticks, self._seen.seen_lag))
+        self._no_answer.expect_rate(rate)
 
     def arm(self) -> None:
         """Forget every suspicion, as the loop is switched on."""

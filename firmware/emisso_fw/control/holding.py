@@ -7,6 +7,7 @@ cannot tell that from a draught, so this never trips.
 from emisso_fw.clock import TICKS_PER_S
 from emisso_fw.control.evidence import LONG, PERCENT
 from emisso_fw.kernels.filters import Lag
+from emisso_fw.kernels.fixed import FULL, clamp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
 MORE, LESS = "more-power", "less-power"
 
 _ARRIVED_MK = 1000
-_SETTLING_TICKS = 90 * TICKS_PER_S  # and six lags
+_SETTLING_TICKS = 90 * TICKS_PER_S  # and four lags
+_SOAKING_SHARE = 25  # nothing is learnt while the need still falls by this share in that time
 _CONFIRM_TICKS = 60 * TICKS_PER_S  # and two lags
 _SOAK_TICKS = 20 * 60 * TICKS_PER_S  # what is learnt follows a soaking lining down, and never follows up
 _MARGIN_PERCENT = 35  # of the power learnt at this setpoint: the mains at -10 % takes 23 %
@@ -35,17 +37,22 @@ class HoldingPower:
         """As the setpoint changes, or the loop is switched on."""
         self.warning = ""
         self._steady = self._odd = 0
+        self._earlier = LONG
         self._learnt = self._from_above = False
 
     def follow(self, seen: "Evidence") -> None:
-        need = self._need.update(abs(seen.heat - seen.slope if seen.model else seen.heat) >> 1) << 1
+        need = abs(
+            self._need.update(clamp(seen.heat - seen.slope, -4 * FULL, 4 * FULL) if seen.model else seen.heat)
+        )
         if not self._learnt:
             self._from_above = self._from_above or seen.error < -seen.sag(seen.level) - _ARRIVED_MK
             # A source that cannot reach its setpoint settles too.
             steady = abs(seen.error) < _ARRIVED_MK or (seen.heat > 95 * PERCENT and seen.slope < PERCENT)
             self._steady = self._steady + 1 if steady else 0
-            self._learnt = self._steady > _SETTLING_TICKS + 6 * seen.lag
-            self._usual.seed(min(need, 100 * PERCENT))
+            if self._steady > _SETTLING_TICKS + 4 * seen.lag:
+                self._learnt = need > self._earlier - self._earlier // _SOAKING_SHARE
+                self._steady, self._earlier = 0, need
+                self._usual.seed(min(need, FULL))
             return
         usual = self._usual.update(min(need, self._usual.value))
         # A lining that was hotter gives heat back for hours, and so the need grows.
@@ -54,7 +61,7 @@ class HoldingPower:
         if seen.model and seen.room < seen.level < seen.model.known_to:
             more = more or need > seen.load + seen.load // 100 * _MODEL_MARGIN_PERCENT + 2 * _SLACK
         less = need < usual - usual // 100 * _MARGIN_PERCENT - _SLACK
-        limit = min(_CONFIRM_TICKS + 2 * seen.lag, LONG)
+        limit = _CONFIRM_TICKS + 2 * seen.lag
         self._odd = min(self._odd + 1, limit) if more or less else max(self._odd - 1, 0)
         if self._odd == limit:
             self.warning = MORE if more else LESS

@@ -35,7 +35,15 @@ class Findings:
 
     def rows(self, response: "Response") -> "tuple[list[int], list[int]]":
         loss, radiation = self._losses(response)
-        model = [response.rate, response.lag1_ms, response.lag2_ms, loss, radiation, self.room, self.cool_rate]
+        model = [
+            response.rate,
+            response.lag1_ms,
+            response.lag2_ms,
+            loss,
+            radiation,
+            self.room,
+            self.cool_rate,
+        ]
         weakest = min([self.cold.rate, self.hot.rate] + [2 * chord[0] for chord in self._chords()[:1]])
         rest = [self.level, response.delay_ms, max(self.cold.lag_ms, self.hot.lag_ms), weakest, self.noise]
         return bounded(model, MODEL_FIELDS), bounded(rest, RESPONSE_FIELDS)
@@ -50,7 +58,7 @@ class Findings:
         return 1_000_000 * max(misses + [0]) // response.rate
 
     def climb_agrees(self, response: "Response") -> bool:
-        return self.climb_misfit_ppm(response) < 10_000 * _AGREE_PCT
+        return bool(self._chords()) and self.climb_misfit_ppm(response) < 10_000 * _AGREE_PCT
 
     def _chords(self) -> "list[tuple[int, int, int]]":
         """Two stretches of a long climb: each one's slope, and its mean span and glow above the room."""
@@ -87,4 +95,6 @@ class Findings:
         rate = early * FULL // max(free[0] + spared[0] * share // 1000, 1)
         if abs(rate - response.rate) * 100 > _AGREE_PCT * response.rate:
             return linear, 0
-        return linear * (1000 - share) // 1000, self.load * response.rate * share * 10**9 // (FULL * glow << 18)
+        return linear * (1000 - share) // 1000, self.load * response.rate * share * 10**9 // (
+            FULL * glow << 18
+        )

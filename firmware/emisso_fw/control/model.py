@@ -43,6 +43,9 @@ _TI_PCT = 400  # of the time constant, which damps the loop critically
 _SHORTEST_TIME_CONSTANT_MS = 2500
 _NOISE_BANDS = 12  # the proportional band is at least so many times the noise
 _USUAL_NOISE_MK = 30
+# A fast loop passes its sensor's noise on to the body. At this time constant the usual noise moves it by under
+# 0.1 K; a noisier sensor gets a slower loop, down to that percentage of the whole lag.
+_QUIET_MS, _QUIET_PCT = 6000, 90
 
 
 def fourth_power(temperature: int) -> int:
@@ -79,6 +82,7 @@ class Model:
         lags, delay = self.lag1_ms + self.lag2_ms, self.delay_ms
         time_constant = max(
             (lags * _TIME_CONSTANT_PCT[0] + delay * _TIME_CONSTANT_PCT[1]) * slower_pct // 10_000,
+            min(_QUIET_MS * self.noise**2 // _USUAL_NOISE_MK**2, (lags + delay) * _QUIET_PCT // 100),
             _NOISE_BANDS * self.noise * NANO // self.rate,
             _SHORTEST_TIME_CONSTANT_MS,
         )

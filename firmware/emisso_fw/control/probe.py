@@ -16,6 +16,7 @@ _BAD_IN_A_ROW = 4
 _SILENT_TICKS = 15
 _AGREEING = 3  # conversions that make a new level believable
 _JUMP_MK = 1500
+_RAMP_MK = 100_000  # in four conversions
 _COUNT_LIMIT = 1_000_000_000
 
 
@@ -54,7 +55,7 @@ class Probe:
     def _judge(self, temperature: int) -> None:
         last = self.temperature
         step = abs(temperature - (self._candidate if last is None else last))
-        self._candidate = temperature
+        gained, self._candidate = temperature - self._candidate, temperature
         # A noisy or fast sensor earns a wider margin.
         plausible = step <= _JUMP_MK + 8 * self._usual_step.value
         if last is None:
@@ -66,6 +67,9 @@ class Probe:
                 return
         elif plausible:
             self._usual_step.update(step)
+        elif self._bad == _BAD_IN_A_ROW - 1 and _JUMP_MK < gained < step < min(5 * gained, _RAMP_MK):
+            # A light element outruns the margin, but goes on climbing; a leap stays where it landed.
+            self._usual_step.seed(gained)
         else:
             self._chip.suspect()
             self._reject("jump")

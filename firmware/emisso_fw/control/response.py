@@ -18,6 +18,7 @@ _ONE = 1 << 12
 _DELAY_STEPS = 16
 _FIRST_LAG_PERCENT = (96, 77, 56)
 _BEND_POINTS, _CHECK_POINTS = 12, 32  # at eighths of the lag
+_LAGS_TO_STRAIGHTEN = 6
 _STRAIGHT_PER_MILLE = 985  # the tangent is laid where the slope first gets this near its greatest
 _FAINT = _ONE // 20  # the bend is fitted in relative terms, down to this share of rate · lag
 
@@ -53,6 +54,7 @@ class Pulse:
         self.trace = Trace()
         self.drift, self.size_permille = drift, size_permille
         self.width = 0  # in ticks
+        self.complete = False  # it lasted long enough to be the step itself, which drift spoils less
 
     def rise(self, index: int) -> int:
         trace = self.trace
@@ -67,15 +69,25 @@ class Response:
         self.delay_ms = self.lag1_ms = self.lag2_ms = self.misfit_ppm = 0
 
 
-def analyse(pulse: Pulse, loss: int = 0) -> "Generator[None, None, Response]":
-    """`loss`, in 1e-9/s, is what the source's cooling takes from the answer, and is put back."""
+def analyse(
+    pulse: Pulse, loss: int = 0, rough: "Response | None" = None
+) -> "Generator[None, None, Response]":
+    """`loss`, in 1e-9/s, is what the source's cooling takes from the answer, and is put back.
+
+    It may be too large, and would then steepen the answer for ever. So `rough`, from an analysis without it,
+    limits how far to look.
+    """
     block_ms = pulse.trace.block * TICK_MS
     step: list[int] = []  # in µK, at the middle of each block
     width = max(pulse.width * _ONE // pulse.trace.block, _ONE)
-    lost = 0
-    for index, mean in enumerate(pulse.trace.means):
+    lost, count = 0, pulse.width // pulse.trace.block if pulse.complete else _LONGEST
+    if rough:
+        count = min(count, max(_LAGS_TO_STRAIGHTEN * rough.lag_ms // block_ms, 8))
+    for index, mean in enumerate(pulse.trace.means[:count]):
         share = mean * loss * block_ms // 1_000_000_000
-        step.append(1000 * pulse.rise(index) + lost + share // 2 + _at(step, index * _ONE + _ONE // 2 - width))
+        step.append(
+            1000 * pulse.rise(index) + lost + share // 2 + _at(step, index * _ONE + _ONE // 2 - width)
+        )
         lost += share
         if index % 16 == 15:
             yield None

@@ -10,6 +10,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from emisso_fw.hal import Board, Json
 
+# A Peltier element ages with every reversal, and near the room the demand's sign is mostly noise. So the other
+# side fires only once it is owed several ticks.
+_REVERSAL = 3 * FULL
+
 
 class Outputs:
     def __init__(self, board: "Board", config: "Json") -> None:
@@ -19,13 +23,23 @@ class Outputs:
         self._cooler = None if pin is None else board.output(pin, 0)
         self.cools = pin is not None
         self._owed = 0
+        self._side = 0  # that fired last: 1 the heater, -1 the cooler
+        self._fired = False  # in the last tick
 
     def fire(self, duty: int) -> None:
         """Close the relay, and heat (duty > 0) or cool for this tick if one is owed."""
         self._owed += duty
-        heat = duty > 0 and self._owed >= FULL // 2
-        cool = duty < 0 and self._owed <= -FULL // 2
-        self._owed -= FULL if heat else -FULL if cool else 0
+        side = 1 if duty > 0 else -1
+        if side == -self._side:
+            # An off tick lies between the two.
+            due = side * self._owed >= _REVERSAL and not self._fired
+        else:
+            due = side * self._owed >= FULL // 2
+        self._fired = due = due and duty != 0
+        if due:
+            self._owed -= side * FULL
+            self._side = side
+        heat, cool = due and side > 0, due and side < 0
         self._relay.value(1)
         # One side is released before the other is driven.
         if not heat:

@@ -19,7 +19,7 @@ class Frames:
     def receive(self, frame: bytes) -> "tuple[bytes | None, bytes]":
         """For what follows an `@`: the line to run and then `answer`, or None and the reply to send."""
         body = frame[:-_TAIL]
-        if not _is_whole(body, frame[-_TAIL:]):
+        if len(body) < _HEAD or frame_halves(frame) < 2 or frame[-_TAIL:] != b"~%04X" % crc16(body):
             return None, self.damaged()
         boot, sequence = body[:6], int(body[7:11].decode(), 16)
         if boot == _HELLO:
@@ -45,10 +45,12 @@ class Frames:
         return b"@" + body + b"~%04X\n" % crc16(body)
 
 
-def _is_whole(body: bytes, tail: bytes) -> bool:
-    return (
-        len(body) >= _HEAD
-        and tail == b"~%04X" % crc16(body)
-        and body[6] == body[11] == ord(" ")
-        and all(byte in _HEX for byte in body[7:11])
-    )
+def frame_halves(frame: bytes) -> int:
+    """How many of a frame's two ends are well formed in what follows an `@`, whatever its CRC says."""
+    head = len(frame) >= _HEAD and frame[6] == frame[11] == ord(" ") and _is_hex(frame[:6] + frame[7:11])
+    tail = frame[-_TAIL : 1 - _TAIL] == b"~" and _is_hex(frame[1 - _TAIL :])
+    return int(head) + int(tail)
+
+
+def _is_hex(digits: bytes) -> bool:
+    return all(byte in _HEX for byte in digits)

@@ -1,7 +1,7 @@
 """Bytes to lines and back, a little at a time, whatever the host sends or fails to read."""
 
 from emisso_fw.clock import TICK_MS
-from emisso_fw.link.frames import Frames
+from emisso_fw.link.frames import Frames, frame_halves
 from emisso_fw.link.status import OVERRUN, QUERY_FAILED, ScpiError
 
 TYPE_CHECKING = False
@@ -73,7 +73,9 @@ class Port:
 
     def _accept(self, line: bytes) -> None:
         start = line.rfind(b"@")
-        self._framed = start >= 0
+        # Half a frame is taken for a damaged one only from a host that has been sending frames.
+        halves = frame_halves(line[start + 1 :]) if start >= 0 else 0
+        self._framed = halves == 2 or (halves == 1 and self._framed)
         if self._framed:
             command, reply = self._frames.receive(line[start + 1 :])
             if command is None:

@@ -95,8 +95,8 @@ class Parser:
         self._commands: list[str] = []
         self._branch, self._loop_index = self._root, 0
         line = line.replace(b"\t", b" ")
-        # This also refuses `~`, and so the tail of a frame that has lost its start.
-        if line and (min(line) < 0x20 or max(line) > 0x7D):
+        # This also refuses `@` and `~`, and so whatever is left of a damaged frame.
+        if line and (min(line) < 0x20 or max(line) > 0x7D or b"@" in line):
             self.error = ScpiError(INVALID_CHARACTER)
         else:
             self._commands = [text for text in line.decode().upper().split(";") if text.strip()]

@@ -10,6 +10,7 @@ Query = Callable[[str], str | None]
 
 # The setpoint comes twice, since it and the cutout each bound the other.
 _SETTINGS = ("SPO", "PROT:SCUT:LEV", "SPO", "RATE", "STAB:LIM", "STAB:WIND", "CORR", "MOD", "GAIN")
+_NEWER_SETTINGS = ("RESP",)  # which a board with earlier firmware does not know
 _GREETINGS = 8  # an ESP32 that was reset by opening its port needs a few seconds
 _FIRST_READING_S = 3
 _NO_VALUE = "9.91E37"
@@ -32,6 +33,9 @@ def survey(query: Query) -> list[tuple[str, str]]:
         if _answer(query, f"SOUR{loop}:STAT?").startswith("TUNING"):
             raise InstrumentError(f"Loop {loop} is tuning, which a recording would end. Record it later.")
         headers = [*(f"SOUR{loop}:{name}" for name in _SETTINGS), f"OUTP{loop}:STAT"]
+        for name in _NEWER_SETTINGS:
+            if ";" in _answer(query, f"*OPC?;:SOUR{loop}:{name}?"):
+                headers.insert(-1, f"SOUR{loop}:{name}")
         settings += [(header, _answer(query, f"{header}?")) for header in headers]
     return settings
 

@@ -32,7 +32,9 @@ def _status(call: "Call") -> str:
 
 
 def _pulses(call: "Call") -> str:
-    pulses = ("%s,%s,%d" % (show(start, 1), show(end, 1), duty) for start, end, duty in call.loop.autotune.pulses)
+    pulses = (
+        "%s,%s,%d" % (show(start, 1), show(end, 1), duty) for start, end, duty in call.loop.autotune.pulses
+    )
     return ",".join(pulses) or "NONE"
 
 
