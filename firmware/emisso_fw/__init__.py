@@ -1,3 +1,3 @@
 """The emisso firmware: one source for MicroPython 1.24 or later, and for CPython."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -22,7 +22,7 @@ class PlantModel(Protocol):
         """The truth that the trace records."""
 
     def step(self, drive: float, /) -> object:
-        """Move on 0.1 s. `drive` is the share of it for which the heater had power; a cooler's is negative."""
+        """Move on 0.1 s. `drive` is the share of it that the heater had power; a cooler's is negative."""
 
 
 class UserPlant(Plant):

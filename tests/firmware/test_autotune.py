@@ -83,7 +83,6 @@ def test_tuned_on_a_weak_supply_it_holds_on_a_strong_one(rig):
     ("target_c", "fault", "settings", "cause"),
     [
         (23, None, {}, "too-close"),
-        (100, "supply", {"voltage_factor": 0.4}, "too-slow"),
         (100, "heater-dead", {}, "not-heating"),
         (100, "heater-stuck-on", {}, "runaway"),
         (100, "sensor-open", {}, "sensor-open"),
@@ -93,7 +92,7 @@ def test_tuned_on_a_weak_supply_it_holds_on_a_strong_one(rig):
 )
 def test_a_failure_names_its_cause_and_keeps_the_old_gains(rig, target_c, fault, settings, cause):
     obey(rig, f"SOUR:GAIN {OLD_GAINS};TUNE {target_c}")
-    rig.run(0 if fault == "supply" else 45)
+    rig.run(45)
     if fault:
         rig.inject(fault, **settings)
     assert finish_tune(rig) == ("FAILED", cause)
@@ -117,10 +116,18 @@ def test_can_be_aborted_but_not_meddled_with(rig):
 def test_tunes_at_two_temperatures_make_a_saved_table(rig):
     rig.tune(60)
     pulses = numbers(rig, "SOUR:TUNE:PULS?")
-    heated_s = sum(pulses[1::3]) - sum(pulses[::3])
-    assert 80 * heated_s == pytest.approx(
-        sum(row.heater_w for row in rig.trace[: int(pulses[-2]) + 5]), rel=0.02
+    assert 80 * (pulses[1] - pulses[0]) == pytest.approx(
+        sum(row.heater_w for row in rig.trace[: int(pulses[1]) + 5]), rel=0.02
     )
     rig.tune(150)
     rig.inject("power-cycle")
     assert numbers(rig, "SOUR:GAIN?")[::4] == [60, 150]
+
+
+@pytest.mark.rig(plant=LIGHT, target="cpython")
+def test_a_target_out_of_reach_still_gives_gains_and_says_so(rig):
+    rig.inject("supply", voltage_factor=0.4)
+    obey(rig, "SOUR:TUNE 100")
+    assert finish_tune(rig) == ("DONE", "out-of-reach")
+    heat(rig, 50, 500)
+    assert rig.plant.body_c == pytest.approx(50, abs=0.1)

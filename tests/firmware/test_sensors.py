@@ -111,7 +111,9 @@ def test_a_couple_miswired_since_boot_trips(make_rig, fault):
     rig = make_rig(plant=LIGHT_COUPLE)
     rig.inject(fault)
     heat(rig, 100, 0)
-    rig.run_until(lambda: rig.controller.trip, 185)
+    # A slow source would answer late, so the heater rests before the loop trips.
+    rig.run_until(lambda: rig.controller.trip, 730)
+    assert sum(row.heater_w for row in rig.trace) <= 125 * 80
     assert rig.controller.trip == "not-heating"
 
 

@@ -1,9 +1,8 @@
 """Heated sources of many structures, most of which the firmware's model does not have.
 
-An element heats the near end of a bar of one to six slices, by conduction and perhaps by radiation, perhaps after a
-dead time, with a power that may change with its temperature. The bar may be lined with shells that soak up heat,
-and may hold a cell that melts. The sensor sits on any slice, and may feel the element too. This file needs
-nothing but the standard library.
+An element heats the near end of a bar of one to six slices, by conduction and perhaps by radiation, perhaps
+after a dead time, with a power that may change with its temperature. The bar may be lined with shells that
+soak up heat, and may hold a cell that melts. The sensor sits on any slice, and may feel the element too.
 """
 
 import math
@@ -20,8 +19,8 @@ def glow(celsius):
 class Source:
     """In units of the bar's heat capacity: powers are in K/s, and conductances in 1/s.
 
-    `load` is the share of the power that holds `target_c` once the lining has soaked. `fan`, `door` and `mains`
-    may be changed as it runs: the first two are further losses, as shares of the power at the target.
+    `load` is the share of the power that holds `target_c` once the lining has soaked. `fan`, `door` and
+    `mains` may be changed as it runs: the first two are further losses, as shares of the power at the target.
     """
 
     def __init__(
@@ -129,3 +128,80 @@ def random_source(seed, slowest_s=150):
         melt_k=sometimes(0.1, (target_c - ROOM_C) * between(0.03, 0.15)),
         noise_k=between(0.008, 0.15),
     )
+
+
+def lag_s(source):
+    return (
+        source.element_s + source.sensor_s + source.delay_s + (source.bar_s / 2 if source.slices > 1 else 0)
+    )
+
+
+def rig_keys(source, **firmware):
+    """The arguments of `Rig`. The cutout is far off, so that it is the other guards that are tried."""
+    chip = "max31865" if source.target_c < 150 else "max31856"
+    return {
+        "model": source,
+        "plant": {"base": "cavity", "sensor": chip, "sensor_noise_k": source.noise_k},
+        "firmware": {"max_c": source.target_c + 10, "cutout_c": source.target_c + 250} | firmware,
+        "target": "cpython",
+    }
+
+
+def switch_on(rig, source, off_s=0, cold=False):
+    if off_s:
+        with rig.inject("power-off"):
+            rig.run(off_s)
+            if cold:
+                source.cool()
+    rig.run(2)
+    rig.send(f"SOUR:SPO {source.target_c};:OUTP 1")
+
+
+def arrive(rig, source, hold_s):
+    """From cold. Returns the sensor's temperature each second from the arrival on."""
+    switch_on(rig, source, 1, cold=True)
+    for _ in range(3600):
+        if source.sensor_c > source.target_c - 1 or rig.controller.trip:
+            break
+        rig.run(10)
+    held = []
+    for _ in range(round(hold_s)):
+        rig.run(1)
+        held.append(source.sensor_c)
+    return held
+
+
+def ordinary_use(rig, source):
+    """What happens in any lab, each for a while and then no more. Returns the first that tripped, if any."""
+    lag = lag_s(source)
+    spare = 1 - min(source.load * (1.6 if source.lining else 1), 0.95)
+    # As large as it can be without taking the source more than 15 % of the way to the room.
+    door = min(1.5, 0.01 * (source.target_c - ROOM_C) / source.rate_k_s)
+    events = [
+        ("fan", 0.7 * spare, 120 + 8 * lag),
+        ("door", door, 15),
+        ("mains", 0.9, 150),
+        ("mains", 1.1, 150),
+    ]
+    for name, value, for_s in events:
+        usual = getattr(source, name)
+        setattr(source, name, value)
+        rig.run(for_s)
+        setattr(source, name, usual)
+        rig.run(60 + 10 * lag)
+        if rig.controller.trip:
+            return name
+    switch_on(rig, source, 30)
+    rig.run(120 + 12 * lag)
+    if rig.controller.trip:
+        return "power cut"
+    # A lower setpoint, then a higher one that is taken back in mid-climb.
+    span = source.target_c - ROOM_C
+    for setpoint_c, for_s in (
+        (ROOM_C + span / 2, 120 + 20 * lag),
+        (source.target_c, 3 * lag),
+        (ROOM_C, 10 * lag),
+    ):
+        rig.send(f"SOUR:SPO {setpoint_c}")
+        rig.run(for_s)
+    return "new setpoints" if rig.controller.trip else None

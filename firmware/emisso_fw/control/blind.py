@@ -1,8 +1,8 @@
 """Heating a source that is below its sensor's range, as a pyrometer's or a type B couple's is when cold.
 
 A blocked pyrometer or a shorted couple on a hot source reads just the same. So the source counts as cold only
-once it has had the time to cool, or a person has said so. The board has no clock while it is off: it saves how
-warm the source may be, and counts powered time alone.
+once it has had the time to cool, or a person has said so. The board has no clock while it is off: it saves
+how warm the source may be, and counts powered time alone.
 """
 
 from emisso_fw.kernels.filters import Lag
@@ -17,8 +17,8 @@ _EIGHTH = _WHOLE // 8
 _ROOM_MK = 22_000
 _NEAR_FLOOR_MK = 8000  # a reading lost from this close to the range's end has left it by cooling
 _SPARE = _WHOLE // 20  # what such a source may be heated at once, to come back
-# Cooling's time constant, in blind times. Unseen, that of a source which holds its range's end on a fortieth of
-# its power; seen, short enough that a sound source can always be brought back.
+# Cooling's time constant, in blind times. Unseen, that of a source which holds its range's end on a fortieth
+# of its power; seen, short enough that a sound source can always be brought back.
 _UNSEEN_COOLING, _SEEN_COOLING = 20, 3
 
 
@@ -64,7 +64,7 @@ class BlindStart:
             self._warmth.seed(0)
 
     def to_save(self, running: bool) -> int:
-        """The warmth in eighths, rounded up and ahead of the heater. It changes seldom, to spare the flash."""
+        """The warmth in eighths, rounded up and ahead of the heater. It changes seldom: flash wears."""
         if self._blind_ticks:
             eighths = self._warmth.value // _EIGHTH + 1 if running else -(-self._warmth.value // _EIGHTH)
             if not running and self._warmth.value < _EIGHTH // 4:

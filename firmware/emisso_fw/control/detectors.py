@@ -1,7 +1,7 @@
 """The faults that show only in how the reading answers the heater. Each class looks for one.
 
 Too much heat is a hazard and too little a nuisance. So the first trips at once. The second is met by taking
-the power back, which makes waiting safe, and trips only when a door, a fan or a melt can no longer explain it.
+the power back, which makes waiting safe, and trips only when no door, fan or melt can explain it any longer.
 evidence.py says what each figure is.
 """
 
@@ -83,7 +83,7 @@ class StuckHeater(Detector):
 
     trip = RUNAWAY
     ABOVE_MK = 500
-    SURPLUS = 30 * PERCENT  # the mains at +10 % gives 21 % of the drive, and only while there is any
+    SURPLUS = 25 * PERCENT  # the mains at +10 % gives 21 % of the drive, and only while there is any
     STRONGER = 3  # heat on its way may be this much more than the model says: some elements are, when cold
     RISING = 4 * PERCENT  # a freezing cell gives heat too, but stays level
     CONFIRM_TICKS = _SECOND
@@ -186,16 +186,15 @@ class FallingReading(Detector):
 class DeadHeater(Detector):
     """Heated hard, the source goes on cooling for two long windows. A fan is made up for within the first."""
 
-    WINDOW_TICKS = 3 * _MINUTE  # and a lag and a half
+    WINDOW_TICKS, SMALL_BODY_WINDOW_TICKS = 3 * _MINUTE, 10 * _SECOND  # each with a lag and a half
     HARD_HALVES, HARD = 3, 5 * PERCENT  # hard is flat out, or this much of the load and more
     UNHEATED_SHARE = 3  # it falls at over a third of its unheated rate, which weak mains never makes it,
-    SPAN_SHARE = 30  # or by a thirtieth of the way to the room,
+    SPAN_MINUTES = 120  # or at a rate that would take it to the room in two hours,
     SMALLEST_FALL_MK = 150  # and by more than the room's drift could make it
 
     def use(self, model: "Model | None") -> None:
         if model:
-            ticks = self.WINDOW_TICKS + 3 * (model.slowest_ms // TICK_MS) // 2
-            self._mk_per_window = Scale(model.rate * ticks, FULL * TICKS_PER_S * 1_000_000)
+            self._mk_per_minute = Scale(model.rate * 60, FULL * 1_000_000)
 
     def arm(self) -> None:
         self._age = self._start = 0
@@ -209,11 +208,13 @@ class DeadHeater(Detector):
         if self._age == 0:
             self._start = seen.level
         self._age += 1
-        if self._age < self.WINDOW_TICKS + 3 * seen.lag // 2:
+        window = (self.SMALL_BODY_WINDOW_TICKS if seen.small_body else self.WINDOW_TICKS) + 3 * seen.lag // 2
+        if self._age < window:
             return False
-        enough = (seen.level - seen.room) // self.SPAN_SHARE
+        per_minute = (seen.level - seen.room) // self.SPAN_MINUTES
         if seen.model:
-            enough = min(enough, self._mk_per_window.of(seen.load) // self.UNHEATED_SHARE)
+            per_minute = min(per_minute, self._mk_per_minute.of(seen.load) // self.UNHEATED_SHARE)
+        enough = per_minute * (window // _SECOND) // 60
         before, self._age = self._fell, 0
         self._fell = self._start - seen.level > max(enough, self.SMALLEST_FALL_MK + seen.noise)
         return before and self._fell
@@ -236,7 +237,7 @@ class NoAnswer(Detector):
     # A melt holds the reading still too, but seldom near the room, where a loose sensor lies. So the dose
     # grows by four times the distance from there, up to what the largest fixed-point cells take.
     MELT_FACTOR, MELT_MK = 4, 100_000
-    # What is not counted: 1 %, and 2.5 times the load. Above where the load is known, 2 % more for each kelvin.
+    # Not counted: 1 %, and 2.5 times the load. Above where the load is known, 2 % more for each kelvin.
     FREE, LOAD_HALVES, FREE_PER_MK = PERCENT, 5, 2 * PERCENT // 1000
 
     def __init__(self, response_ticks: int) -> None:
@@ -261,7 +262,7 @@ class NoAnswer(Detector):
         if level > self._mark + self.ANSWER_MK:
             if not seen.seen_lag and self._energy > self._age * (FULL >> _ENERGY) // 8:
                 # A large source's heat goes on arriving for long after its first answer.
-                seen.note_lag(self._age if seen.small_body else 2 * self._age)
+                seen.note_lag(2 * self._age // 3 if seen.small_body else 2 * self._age)
             self.arm()
             self._mark = level
         self._mark = min(self._mark, level + self.SWING_MK)

@@ -1,7 +1,7 @@
 """The autotune's experiment, as a generator that is resumed after every tick.
 
 It pulses the source where it rests, lets the PID take it to just below the target, and notes the power that
-holds it there. If the source may have changed on the way, it then cuts that power for a while: a second pulse.
+holds it there. If the source may have changed on the way, it then cuts that power, as a second pulse.
 """
 
 from emisso_fw.clock import TICK_MS, TICKS_PER_S
@@ -29,11 +29,13 @@ _MOST_PULSES = 6
 _CAUTION_PCT = 150  # the way up is driven this much slower than the first pulse allows
 _MOST_WINDOWS = 12  # of three lags each, that a hold may take to settle
 _LEVELLING_TICKS = 15 * _MINUTE  # longer than a melt takes at full power
+_LONGEST_COAST_TICKS = 40 * _MINUTE  # a drift could pass for the pulse's tail for ever
 _LONGEST_CLIMB_TICKS = 10 * 60 * _MINUTE
 _WEAKEST_RATE = 4_000_000  # nK/s; an answer that seems weaker may be the room's drift
 _SMALLEST_CUT, _SMALLEST_SPAN_MK = FULL // 50, 40_000  # with less, cutting the power shows too little
 _SAME_PCT = 25  # two pulses that agree this well met the same source, and the first was measured better
-_USABLE_PPM = 500_000
+_USABLE_PPM = 100_000  # a second pulse that fits worse gives its rate alone
+_MOST_WEAKER = 20  # no element weakens more: the second pulse was disturbed
 
 
 class Failure(Exception):
@@ -161,14 +163,14 @@ class Experiment:
         raise Failure("too-slow")
 
     def _pulse(self, drive: int, base: int, goal: int, dose: int) -> "Generator[None, None, Pulse]":
-        """Apply `drive` until the source has shown its rate or is bound to go `goal`; then `base`, and wait."""
+        """Apply `drive` until the source shows its rate or is bound to go `goal`; then `base`, and wait."""
         tune, sign = self._tune, 1 if drive > base else -1
-        pulse = Pulse(sign * self._drift, 1000 * base // FULL or 1000)
+        pulse = Pulse(sign * self._drift, self._noise, 1000 * base // FULL or 1000)
         trace, start, answer = pulse.trace, self._level, _ANSWER_MK + 3 * self._noise
         clear = max(_CLEAR_ANSWER_MK // (2 if base else 1), 40 * self._noise)
         progress, straight = 85 if base else 5, False
         tune.enter("pulse", progress, drive)
-        while self._loop.guards.ceiling == FULL:
+        while self._loop.guards.ceiling >= drive or trace.ticks < _SECOND:
             yield None
             if not trace.add(sign * (self._reading() - start)) or len(trace.means) < 5:
                 continue
@@ -183,7 +185,7 @@ class Experiment:
                     break
             elif max(bound, rise) >= goal or straight or levelled:
                 break
-        pulse.width, pulse.complete = trace.ticks, straight
+        pulse.end(straight)
         tune.enter("coast", progress + 10, base)
         # Until the reading has stopped following the pulse, and half as long again.
         peak, peak_ticks = 0, 0
@@ -194,7 +196,7 @@ class Experiment:
                 if rise > max(peak + peak // 100 + self._noise, answer // 2):
                     peak, peak_ticks = rise, trace.ticks - pulse.width
             patience = peak_ticks + peak_ticks // 2 + _CHECK_TICKS if peak else 2 * _MINUTE
-            if trace.ticks - pulse.width > patience:
+            if trace.ticks - pulse.width > min(patience, pulse.width if straight else _LONGEST_COAST_TICKS):
                 return pulse
 
     def _hold(self, found: Findings, aim: int) -> "Generator[None, None, bool]":
@@ -246,7 +248,8 @@ class Experiment:
         hot = yield from analyse(pulse)
         hot = yield from analyse(pulse, found.linear_loss(hot), hot)
         cold = found.cold
-        same = abs(hot.rate - cold.rate) * 100 < _SAME_PCT * cold.rate
-        same = same and abs(hot.lag_ms - cold.lag_ms) * 100 < _SAME_PCT * cold.lag_ms
-        if not same and hot.misfit_ppm < max(_USABLE_PPM, cold.misfit_ppm):
+        other_lag = (abs(hot.lag_ms - cold.lag_ms) - hot.lag_doubt_ms) * 100 > _SAME_PCT * cold.lag_ms
+        if other_lag and hot.misfit_ppm < max(_USABLE_PPM, 2 * cold.misfit_ppm):
             found.hot = hot
+        elif abs(hot.rate - cold.rate) * 100 > _SAME_PCT * cold.rate and hot.rate > cold.rate // _MOST_WEAKER:
+            found.hot = cold.at_rate(hot.rate)

@@ -1,4 +1,4 @@
-"""Everything that trips a loop, but for the watchdog and the cutouts. docs/firmware.md has the safety case."""
+"""Everything that trips a loop, but for the watchdog and the cutouts. docs/firmware.md makes the case."""
 
 from emisso_fw.clock import TICKS_PER_S
 from emisso_fw.control import detectors

@@ -43,8 +43,8 @@ _TI_PCT = 400  # of the time constant, which damps the loop critically
 _SHORTEST_TIME_CONSTANT_MS = 2500
 _NOISE_BANDS = 12  # the proportional band is at least so many times the noise
 _USUAL_NOISE_MK = 30
-# A fast loop passes its sensor's noise on to the body. At this time constant the usual noise moves it by under
-# 0.1 K; a noisier sensor gets a slower loop, down to that percentage of the whole lag.
+# A fast loop passes its sensor's noise on to the body. At this time constant the usual noise moves it by
+# under 0.1 K; a noisier sensor gets a slower loop, down to that percentage of the whole lag.
 _QUIET_MS, _QUIET_PCT = 6000, 90
 
 

@@ -1,13 +1,13 @@
 """What one pulse says about a source, whatever its structure.
 
 The pulse's trace is turned into the answer to a lasting step, by adding copies of it end to end. The steepest
-tangent of that gives the rate and the whole lag (Ziegler and Nichols, 1942), and always exists. The bend before
-the tangent then says how much of the lag is dead time. All is in integers, so that every target agrees; each
+tangent of that gives the rate and the whole lag (Ziegler and Nichols, 1942), and always exists. The bend
+before it then says how much of the lag is dead time. All is in integers, so that every target agrees; each
 generator does a few milliseconds' work on a board between its yields.
 """
 
 from emisso_fw.clock import TICK_MS
-from emisso_fw.kernels.fixed import square_root
+from emisso_fw.kernels.fixed import clamp, square_root
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ _ONE = 1 << 12
 _DELAY_STEPS = 16
 _FIRST_LAG_PERCENT = (96, 77, 56)
 _BEND_POINTS, _CHECK_POINTS = 12, 32  # at eighths of the lag
+_CLEAR_CHORD = 60  # times its noise
 _LAGS_TO_STRAIGHTEN = 6
 _STRAIGHT_PER_MILLE = 985  # the tangent is laid where the slope first gets this near its greatest
 _FAINT = _ONE // 20  # the bend is fitted in relative terms, down to this share of rate · lag
@@ -50,14 +51,22 @@ class Trace:
 class Pulse:
     """`trace` is the reading's change in mK, signed as the pulse is; `drift` is its own, in nK a tick."""
 
-    def __init__(self, drift: int, size_permille: int) -> None:
+    def __init__(self, drift: int, noise: int, size_permille: int) -> None:
         self.trace = Trace()
-        self.drift, self.size_permille = drift, size_permille
+        self.drift, self.noise, self.size_permille = drift, noise, size_permille
         self.width = 0  # in ticks
-        self.complete = False  # it lasted long enough to be the step itself, which drift spoils less
+        self.step: Trace | None = (
+            None  # if it lasted long enough to be the step itself, which drift spoils less
+        )
 
-    def rise(self, index: int) -> int:
-        trace = self.trace
+    def end(self, long_enough: bool) -> None:
+        self.width = self.trace.ticks
+        if long_enough:
+            self.step = Trace()
+            self.step.means, self.step.block = list(self.trace.means), self.trace.block
+
+    def rise(self, index: int, trace: "Trace | None" = None) -> int:
+        trace = trace or self.trace
         return trace.means[index] - self.drift * (2 * index + 1) * trace.block // 2_000_000
 
 
@@ -66,7 +75,13 @@ class Response:
 
     def __init__(self, rate: int, lag_ms: int) -> None:
         self.rate, self.lag_ms = rate, lag_ms
-        self.delay_ms = self.lag1_ms = self.lag2_ms = self.misfit_ppm = 0
+        self.delay_ms = self.lag1_ms = self.lag2_ms = self.misfit_ppm = self.lag_doubt_ms = 0
+
+    def at_rate(self, rate: int) -> "Response":
+        other = Response(rate, self.lag_ms)
+        other.delay_ms, other.lag1_ms, other.lag2_ms = self.delay_ms, self.lag1_ms, self.lag2_ms
+        other.misfit_ppm = self.misfit_ppm
+        return other
 
 
 def analyse(
@@ -77,25 +92,30 @@ def analyse(
     It may be too large, and would then steepen the answer for ever. So `rough`, from an analysis without it,
     limits how far to look.
     """
-    block_ms = pulse.trace.block * TICK_MS
+    trace = pulse.step or pulse.trace
+    block_ms = trace.block * TICK_MS
     step: list[int] = []  # in µK, at the middle of each block
-    width = max(pulse.width * _ONE // pulse.trace.block, _ONE)
-    lost, count = 0, pulse.width // pulse.trace.block if pulse.complete else _LONGEST
+    width = max(pulse.width * _ONE // trace.block, _ONE)
+    lost, count = 0, _LONGEST
     if rough:
-        count = min(count, max(_LAGS_TO_STRAIGHTEN * rough.lag_ms // block_ms, 8))
-    for index, mean in enumerate(pulse.trace.means[:count]):
+        count = max(_LAGS_TO_STRAIGHTEN * rough.lag_ms // block_ms, 8)
+    for index, mean in enumerate(trace.means[:count]):
         share = mean * loss * block_ms // 1_000_000_000
         step.append(
-            1000 * pulse.rise(index) + lost + share // 2 + _at(step, index * _ONE + _ONE // 2 - width)
+            1000 * pulse.rise(index, trace) + lost + share // 2 + _at(step, index * _ONE + _ONE // 2 - width)
         )
         lost += share
         if index % 16 == 15:
             yield None
-    slope, lag = _tangent(step, max(len(step) // 24, 1))
+    # A chord must be long enough to stand clear of the noise, which would else choose the steepest.
+    doubt = 1000 * pulse.noise * 2000 // square_root(1_000_000 * trace.block)
+    shortest = clamp(_CLEAR_CHORD * doubt * len(step) // max(max(step), 1), 1, max(len(step) // 3, 1))
+    slope, lag = _tangent(step, max(len(step) // 24, shortest), doubt)
     yield None
-    slope, lag = _tangent(step, max(min(lag // (2 * _ONE), len(step) // 4), 1))
-    size = pulse.size_permille * pulse.width * _ONE // (pulse.trace.block * width)
+    slope, lag = _tangent(step, max(min(lag // (2 * _ONE), len(step) // 4), shortest), doubt)
+    size = pulse.size_permille * pulse.width * _ONE // (trace.block * width)
     response = Response(slope * 1_000_000_000 // (block_ms * max(size, 1)), lag * block_ms // _ONE)
+    response.lag_doubt_ms = 3 * doubt * block_ms // slope + block_ms
     yield None
     points = min(_CHECK_POINTS, 8 * (len(step) - 1) * _ONE // lag)
     shape = [_at(step, lag * (i + 1) // 8) * _ONE * _ONE // (slope * lag) for i in range(points)]
@@ -128,10 +148,10 @@ def _at(step: "list[int]", time: int) -> int:
     return step[index] + (step[index + 1] - step[index]) * part // _ONE
 
 
-def _tangent(step: "list[int]", blocks: int) -> "tuple[int, int]":
+def _tangent(step: "list[int]", blocks: int, doubt: int) -> "tuple[int, int]":
     """The steepest chord over so many blocks: its slope in µK a block, and where it starts from zero."""
     rises = [step[i + blocks] - step[i] for i in range(len(step) - blocks)]
-    steep = max(rises) * _STRAIGHT_PER_MILLE // 1000
+    steep = max(rises) * _STRAIGHT_PER_MILLE // 1000 - 3 * doubt
     first = 0
     while rises[first] < steep and first + 1 < len(rises):
         first += 1

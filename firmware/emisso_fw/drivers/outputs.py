@@ -10,9 +10,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from emisso_fw.hal import Board, Json
 
-# A Peltier element ages with every reversal, and near the room the demand's sign is mostly noise. So the other
-# side fires only once it is owed several ticks.
-_REVERSAL = 3 * FULL
+# A Peltier element ages with every reversal, and near the room the demand's sign is mostly noise. So the
+# other side takes over only on a plain demand, or once it is owed several ticks; within a minute, far more.
+_PLAIN = FULL // 10 * 9
+_OWED, _OWED_SOON, _SOON_TICKS = 6 * FULL, 20 * FULL, 600
 
 
 class Outputs:
@@ -23,22 +24,23 @@ class Outputs:
         self._cooler = None if pin is None else board.output(pin, 0)
         self.cools = pin is not None
         self._owed = 0
-        self._side = 0  # that fired last: 1 the heater, -1 the cooler
-        self._fired = False  # in the last tick
+        self._side = 1  # that has the turn: 1 the heater, -1 the cooler
+        self._turn_ticks = _SOON_TICKS
+        self._fired = False  # in the last tick; an off tick lies between the two sides
 
     def fire(self, duty: int) -> None:
         """Close the relay, and heat (duty > 0) or cool for this tick if one is owed."""
         self._owed += duty
         side = 1 if duty > 0 else -1
-        if side == -self._side:
-            # An off tick lies between the two.
-            due = side * self._owed >= _REVERSAL and not self._fired
-        else:
-            due = side * self._owed >= FULL // 2
-        self._fired = due = due and duty != 0
+        self._turn_ticks = min(self._turn_ticks + 1, _SOON_TICKS)
+        if side != self._side and duty and not self._fired:
+            enough = _OWED if self._turn_ticks == _SOON_TICKS else _OWED_SOON
+            if side * duty >= _PLAIN or side * self._owed >= enough:
+                # Paying the debt would throw the temperature over, and so call for the next reversal.
+                self._side, self._owed, self._turn_ticks = side, duty, 0
+        self._fired = due = side == self._side and duty != 0 and side * self._owed >= FULL // 2
         if due:
             self._owed -= side * FULL
-            self._side = side
         heat, cool = due and side > 0, due and side < 0
         self._relay.value(1)
         # One side is released before the other is driven.

@@ -78,6 +78,10 @@ def status(port: Port = None, sim: Sim = None, target: Target = None, json: Json
 def off(
     loop: LoopChoice = None,
     clear: Annotated[bool, typer.Option("--clear", help="Also clear a trip whose cause has gone.")] = False,
+    cold: Annotated[
+        bool,
+        typer.Option("--cold", help="Vouch that a source below its sensor's range has cooled to the room."),
+    ] = False,
     port: Port = None,
     sim: Sim = None,
     target: Target = None,
@@ -91,6 +95,8 @@ def off(
         chosen = controller.loops if loop is None else [controller.loop(loop)]
         for each in chosen:
             each.off()
+        for each in chosen if cold else ():
+            each.declare_cold()
         for each in chosen if clear else ():
             each.clear_trip()
         return Output(json).deliver(status_report(controller, bench.target))

@@ -1,8 +1,9 @@
 """Running the board's autotune, and checking its model against what was read meanwhile."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from emisso.control.holding import LONGEST_SILENCE_S, POLL_S
@@ -11,11 +12,12 @@ from emisso.instrument import Clock, Loop, LoopStatus, WallClock
 
 _ZERO_C = 273.15
 _STEP_S = 0.1
+# The most misfit, in percent, that each word allows. Gains and guards are built to hold with any.
+_QUALITIES = ((5, "good"), (20, "fair"), (math.inf, "rough"))
 _FAILURES = {
     "aborted": "it was stopped by another command. Start it again",
     "too-close": "the target is too close to where the source rests. Tune at a higher temperature",
-    "too-slow": "the source does not get near the target. Check its supply, or tune at a lower temperature",
-    "no-fit": "the source does not follow the model. Seat the sensor firmly, and keep draughts off",
+    "too-slow": "the source gave no clear answer to its heater. Check its supply, and the sensor's seat",
     "not-saved": "the board could not store the result. Flash it again",
 }
 
@@ -31,6 +33,7 @@ class PlantModel:
     radiation_k_s: float
     room_c: float
     cool_rate_k_s: float
+    dead_time_s: float = 0.0
 
     def slope_k_s(self, body_c: float, duty: float) -> float:
         glow = ((body_c + _ZERO_C) / 1000) ** 4 - ((self.room_c + _ZERO_C) / 1000) ** 4
@@ -57,7 +60,11 @@ class Pulse:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`model_c` is the model run on the same pulses from the first on; before it, it is NaN."""
+    """`model_c` is the model run on the same drive from the first pulse on; before it, it is NaN.
+
+    `misfit_percent` is the board's own figure for its model, and `reached` is false if the source levelled
+    off below the target.
+    """
 
     loop: int
     target_c: float
@@ -67,6 +74,14 @@ class Tuning:
     t_s: tuple[float, ...]
     reading_c: tuple[float, ...]
     model_c: tuple[float, ...]
+    duty_percent: tuple[float, ...] = ()
+    misfit_percent: float = 0.0
+    reached: bool = True
+
+    @property
+    def quality(self) -> str:
+        """How well the model describes the source: good, fair or rough."""
+        return next(word for most, word in _QUALITIES if self.misfit_percent <= most)
 
     @property
     def rms_k(self) -> float:
@@ -88,7 +103,7 @@ def autotune(
     """
     clock = clock or WallClock()
     loop.check()
-    log: list[tuple[float, float]] = []
+    log: list[tuple[float, float, float]] = []
     with loop.reserved("emisso tune"), loop.off_at_exit(only_on_failure=hold):
         loop.start_tune(target_c)
         loop.off_after_silence(LONGEST_SILENCE_S)
@@ -97,7 +112,7 @@ def autotune(
             if tune.state != "running":
                 break
             if status.reading_c is not None:
-                log.append((tune.elapsed_s, status.reading_c))
+                log.append((tune.elapsed_s, status.reading_c, status.duty_percent))
             if progress:
                 progress(tune.detail, tune.percent, status)
             clock.sleep(POLL_S)
@@ -107,26 +122,37 @@ def autotune(
                 f"{_FAILURES.get(tune.detail, 'try again')}. "
                 "The heater is off, and the earlier gains are kept."
             )
-        model = PlantModel(*loop.model()[:7])
+        model = replace(PlantModel(*loop.model()[:7]), dead_time_s=loop.dead_time_s())
         gains = tuple(Gains(*row) for row in loop.gains())
         pulses = tuple(Pulse(*row) for row in loop.tune_pulses())
         loop.off_after_silence(0)
-    t_s, reading_c = zip(*log, strict=True)
-    return Tuning(loop.number, target_c, model, gains, pulses, t_s, reading_c, _replay(model, pulses, log))
+    t_s, reading_c, duty = zip(*log, strict=True)
+    curve = _replay(model, pulses, log)
+    misfit, reached = tune.misfit_percent or 0.0, tune.detail != "out-of-reach"
+    return Tuning(loop.number, target_c, model, gains, pulses, t_s, reading_c, curve, duty, misfit, reached)
 
 
 def _replay(
-    model: PlantModel, pulses: Sequence[Pulse], log: Sequence[tuple[float, float]]
+    model: PlantModel, pulses: Sequence[Pulse], log: Sequence[tuple[float, float, float]]
 ) -> tuple[float, ...]:
-    first = max(sum(t_s <= pulses[0].start_s for t_s, _ in log) - 1, 0)
+    first = max(sum(row[0] <= pulses[0].start_s for row in log) - 1, 0)
     shown_c = sensor_c = log[first][1]
     body_c = sensor_c + model.lag2_s * model.slope_k_s(sensor_c, 0)
     heat = 0.0
     curve = [math.nan] * first + [shown_c]
-    for (start_s, _), (end_s, _) in pairwise(log[first:]):
+    on_its_way = deque([0.0] * round(model.dead_time_s / _STEP_S))
+    for (start_s, _, before), (end_s, _, after) in pairwise(log[first:]):
+        # The pulses' edges are known to the tick; the rest of the drive only as it was polled.
+        near = [pulse for pulse in pulses if pulse.start_s <= end_s and start_s <= pulse.end_s]
         for step in range(round((end_s - start_s) / _STEP_S)):
             now_s = start_s + (step + 0.5) * _STEP_S
-            duty = sum(pulse.duty_percent / 100 for pulse in pulses if pulse.start_s <= now_s < pulse.end_s)
+            percent = (before + after) / 2
+            for pulse in near:
+                percent = (
+                    before if now_s < pulse.start_s else after if now_s >= pulse.end_s else pulse.duty_percent
+                )
+            on_its_way.append(percent / 100)
+            duty = on_its_way.popleft()
             heat += (duty - heat) * _share(model.lag1_s)
             body_c += model.slope_k_s(body_c, heat) * _STEP_S
             sensor_c += (body_c - sensor_c) * _share(model.lag2_s)

@@ -8,7 +8,7 @@ from emisso.errors import EmissoError, InputError, InstrumentError
 from emisso.instrument.devices import CorrectionTable
 from emisso.instrument.frames import BoardRestarted, CommandRefused
 from emisso.instrument.owner import Connection
-from emisso.instrument.trips import explain_trip
+from emisso.instrument.trips import explain_trip, explain_warning
 
 HOST_SILENCE_S = 120
 """In a guided procedure, the board switches the heater off this long after a kill or a pulled cable."""
@@ -16,7 +16,7 @@ UNATTENDED_S = 3600
 """The heater goes off once a prompt has had no answer for this long."""
 
 _NO_VALUE = 9e37
-_OUT_OF_RANGE = -222
+_OUT_OF_RANGE, _UNKNOWN_COMMAND = -222, -113
 
 
 def optional_number(field: str) -> float | None:
@@ -53,6 +53,7 @@ class LoopStatus:
     drift_k_min: float | None
     glitches: int
     uptime_s: float
+    warning: str | None = None  # more-power, less-power, power-withheld or may-be-hot
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class TuneStatus:
     detail: str  # the phase, or why it failed
     percent: float
     elapsed_s: float
+    misfit_percent: float | None
 
 
 class Loop:
@@ -72,6 +74,7 @@ class Loop:
         self._request = request
         self._connection = connection
         self.number = number
+        self._warns = True  # until firmware 0.1.0 shows that it cannot
 
     def source(self, command: str) -> str:
         """Send a command of this loop's SOURce branch, such as `RATE?`."""
@@ -82,7 +85,10 @@ class Loop:
         return LoopInfo(kind.lower(), chip, float(low), float(high), cools == "1", tuned == "1")
 
     def status(self) -> LoopStatus:
-        state, trip, *fields = self.source("STAT?").split(",")
+        reply = self._if_known("STAT?;PROT:WARN?") if self._warns else None
+        self._warns = reply is not None
+        figures, _, warning = (reply or self.source("STAT?")).partition(";")
+        state, trip, *fields = figures.split(",")
         return LoopStatus(
             state=state.lower(),
             trip=None if trip == "NONE" else trip,
@@ -95,7 +101,21 @@ class Loop:
             drift_k_min=optional_number(fields[6]),
             glitches=int(fields[7]),
             uptime_s=float(fields[8]),
+            warning=None if warning in ("", "NONE") else warning,
         )
+
+    def _if_known(self, command: str) -> str | None:
+        """None from a board whose firmware is older than the command."""
+        try:
+            return self.source(command)
+        except CommandRefused as refusal:
+            if refusal.code != _UNKNOWN_COMMAND:
+                raise
+        return None
+
+    def _check_heatable(self) -> None:
+        if self.check().warning == "may-be-hot":
+            raise InstrumentError(explain_warning(self.number, "may-be-hot"))
 
     def check(self) -> LoopStatus:
         """The status of a loop that has not tripped; a trip is raised, explained."""
@@ -127,7 +147,7 @@ class Loop:
 
     def hold(self, setpoint_c: float) -> None:
         """Control towards a setpoint, and go on doing so when this program has ended."""
-        self.check()
+        self._check_heatable()
         self.preset(setpoint_c)
         self._request(f"OUTP{self.number}:STAT 1")
 
@@ -159,12 +179,20 @@ class Loop:
         """The terms of the model that the last autotune found, as docs/scpi.md lists them."""
         return [float(field) for field in self.source("MOD?").split(",")]
 
+    def dead_time_s(self) -> float:
+        """Of the model."""
+        rows = _rows(self._if_known("RESP?") or "NONE", 5)
+        return rows[0][1] if rows else 0.0
+
     def start_tune(self, target_c: float) -> None:
+        self._check_heatable()
         self.configure("TUNE", "target in °C", target_c)
 
     def tune_status(self) -> TuneStatus:
         state, detail, *numbers = self.source("TUNE:STAT?").split(",")
-        return TuneStatus(state.lower(), detail, float(numbers[0]), float(numbers[1]))
+        return TuneStatus(
+            state.lower(), detail, float(numbers[0]), float(numbers[1]), optional_number(numbers[2])
+        )
 
     def tune_pulses(self) -> list[list[float]]:
         """Rows of start_s, end_s and duty_percent."""
@@ -209,8 +237,15 @@ class Loop:
         try:
             self.source("PROT:CLE")
         except CommandRefused:
-            trip = explain_trip(self.status().trip or "")
+            status = self.status()
+            if status.warning == "may-be-hot":
+                raise InstrumentError(explain_warning(self.number, status.warning)) from None
+            trip = explain_trip(status.trip or "")
             raise InstrumentError(f"Loop {self.number} still shows the cause of its trip, {trip}") from None
+
+    def declare_cold(self) -> None:
+        """Vouch that a source below its sensor's range is at room temperature, so that it may be heated."""
+        self._if_known("PROT:COLD")
 
     def off_at_exit(self, *, only_on_failure: bool = False) -> contextlib.AbstractContextManager[None]:
         """Switch this loop off however the block ends."""

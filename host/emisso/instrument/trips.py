@@ -1,11 +1,11 @@
-"""What each of the firmware's trips means, and what to do about it."""
+"""What each of the firmware's trips and warnings means, and what to do about it."""
 
 _TRIPS = {
     "sensor-open": ("the temperature sensor or one of its leads is open", "Check the sensor's wiring"),
     "sensor-short": ("the temperature sensor or one of its leads is shorted", "Check the sensor's wiring"),
     "sensor-range": (
         "the sensor's reading, cold junction or input voltage is out of range",
-        "Check the sensor's type, polarity and insulation",
+        "Check the sensor's type, polarity and insulation, and that nothing blocks a pyrometer's view",
     ),
     "sensor-chip": (
         "the sensor's converter does not answer or has stopped converting",
@@ -22,7 +22,8 @@ _TRIPS = {
     "not-heating": (
         "less heat reached the sensor than was asked for",
         "Check the heater, its fuse and relay, and that the sensor sits in its hole, neither reversed nor "
-        "shorted; after any change to the source, tune it again",
+        "shorted; after any change to the source, tune it again. A source that full power warms by less than "
+        "0.5 K/min needs a longer response_s in its board config",
     ),
     "runaway": (
         "more heat arrived than was asked for",
@@ -47,3 +48,27 @@ def explain_trip(trip: str) -> str:
         f"{trip}: {cause}. The heater is off and the safety relay is open. "
         f"{remedy}. Then run `emisso off --clear`."
     )
+
+
+_WARNINGS = {
+    "more-power": (
+        "it needs far more power than it should. If no draught or load explains that, the sensor may be "
+        "creeping out of its well, and the source is then much hotter than it reads: switch off and look"
+    ),
+    "less-power": (
+        "it needs far less power than it did. Look for other heat, a covered opening or a shifted sensor"
+    ),
+    "power-withheld": (
+        "its reading does not follow the heater, so the power is held back for a while. Shut any door; "
+        "if the reading does not recover, the loop will trip"
+    ),
+    "may-be-hot": (
+        "its sensor reads below its range, but the source was hot a while ago and will not be heated blind. "
+        "Check that nothing blocks a pyrometer's view or shorts a couple. Then wait for the source to cool "
+        "or, if you know that it is cold, run `emisso off --clear --cold`"
+    ),
+}
+
+
+def explain_warning(loop: int, warning: str) -> str:
+    return f"Loop {loop} warns of {warning}: {_WARNINGS.get(warning, 'see the reference of its firmware')}."

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from emisso.instrument import Controller, Identity, LoopStatus
-from emisso.instrument.trips import explain_trip
+from emisso.instrument.trips import explain_trip, explain_warning
 from emisso.reports.document import Block, Document, Facts, Notice, Text
 from emisso.reports.report import Report
 
@@ -22,6 +22,8 @@ def shown(value: float | None, form: str, unit: str) -> str:
 def state_text(status: LoopStatus) -> str:
     if status.trip:
         return f"TRIPPED ({status.trip})"
+    if status.warning:
+        return f"{status.state}, WARNING ({status.warning})"
     return f"on, {'stable' if status.stable else 'not yet stable'}" if status.state == "on" else status.state
 
 
@@ -29,8 +31,10 @@ def status_report(controller: Controller, target: str | None, closing: str = "")
     """Every loop of the board, as it is now."""
     loops = [(loop.number, loop.info(), loop.status()) for loop in controller.loops]
     trips = [f"Loop {number} has tripped on {explain_trip(now.trip)}" for number, _, now in loops if now.trip]
+    doubts = [explain_warning(number, now.warning) for number, _, now in loops if now.warning]
     blocks: list[Block] = [Facts(_loop_facts(*loop)) for loop in loops]
     blocks += [Notice(trip, "bad") for trip in trips]
+    blocks += map(Notice, doubts)
     if closing:
         blocks.append(Text(closing, "strong"))
     identity = controller.identity
@@ -39,7 +43,7 @@ def status_report(controller: Controller, target: str | None, closing: str = "")
         "port": controller.port,
         **asdict(identity),
         "loops": [{"loop": number, **asdict(info), **asdict(now)} for number, info, now in loops],
-        "warnings": [*controller.warnings, *trips],
+        "warnings": [*controller.warnings, *trips, *doubts],
     }
     return Report("status", Document(f"Controller on {controller.port}", blocks, subtitle, target), data)
 

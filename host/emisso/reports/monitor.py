@@ -10,7 +10,7 @@ from rich.text import Text
 
 from emisso.control import Sample
 from emisso.instrument import LoopStatus
-from emisso.instrument.trips import explain_trip
+from emisso.instrument.trips import explain_trip, explain_warning
 from emisso.reports.control import shown, state_text
 
 _LABEL_WIDTH = 11
@@ -22,6 +22,7 @@ _LOGGED = {
     "duty_percent": "duty_percent",
     "state": "state",
     "trip": "trip",
+    "warning": "warning",
 }
 
 
@@ -29,12 +30,17 @@ def _timestamp(sample: Sample) -> str:
     return datetime.fromtimestamp(sample.time).astimezone().isoformat(timespec="milliseconds")
 
 
+def sample_warnings(sample: Sample) -> list[str]:
+    return [explain_warning(number, now.warning) for number, now in sample.loops.items() if now.warning]
+
+
 def sample_json(sample: Sample, target: str | None) -> dict[str, Any]:
+    restart = ["The board has restarted, which switched its outputs off."] if sample.restarted else []
     return {
         "time": _timestamp(sample),
         "t_s": sample.elapsed_s,
         "loops": [{"loop": number, **asdict(status)} for number, status in sample.loops.items()],
-        "warnings": ["The board has restarted, which switched its outputs off."] if sample.restarted else [],
+        "warnings": restart + sample_warnings(sample),
     } | ({"target": target, "simulated": True} if target else {})
 
 
@@ -61,7 +67,7 @@ def live_view(title: str, history: Sequence[Sample], width: int, height: int) ->
     span_s = latest.elapsed_s - history[0].elapsed_s
     parts = [Text(title, "bold")]
     for number, status in latest.loops.items():
-        colour = "red" if status.trip else "green" if status.stable else "yellow"
+        colour = "red" if status.trip else "green" if status.stable and not status.warning else "yellow"
         readings = [sample.loops[number].reading_c for sample in history]
         steadiness = (
             f"instability {shown(status.instability_k, 'z.3f', 'K')}  "
@@ -72,6 +78,7 @@ def live_view(title: str, history: Sequence[Sample], width: int, height: int) ->
             Text(explain_trip(status.trip), "red") if status.trip else Text(steadiness, "dim"),
             Text("\n".join(trend(readings, max(width - _LABEL_WIDTH - 1, 10), rows)), "cyan"),
         ]
+    parts += [Text(warning, "bold yellow") for warning in sample_warnings(latest)]
     return Group(*parts, Text("\nCtrl-C ends the view; the loops go on as they are.", "dim"))
 
 

@@ -28,18 +28,19 @@ def tuning_report(tuning: Tuning, target: str | None = None, *, holding: bool = 
             else []
         ),
         ("Lags", f"{model.lag1_s:.1f} s and {model.lag2_s:.1f} s"),
+        ("Dead time", f"{model.dead_time_s:.1f} s"),
         (f"Loss at {tuning.target_c:g} °C", f"{-model.slope_k_s(tuning.target_c, 0) * 60:.3g} K/min"),
         ("Model against readings", f"{tuning.rms_k:.2f} K rms over {tuning.t_s[-1] / 60:.1f} min"),
+        ("The model is", f"{tuning.quality}, with a misfit of {tuning.misfit_percent:.1f} %"),
     ]
-    drive = [
-        sum(pulse.duty_percent for pulse in tuning.pulses if pulse.start_s <= t_s < pulse.end_s)
-        for t_s in tuning.t_s
-    ]
-    ending = f"It is holding {tuning.target_c:g} °C." if holding else "The heater is off."
+    drive = tuning.duty_percent or (0.0,) * len(tuning.t_s)
+    warnings = _doubts(tuning)
+    ending = f"It is on, set to {tuning.target_c:g} °C." if holding else "The heater is off."
     blocks: list[Block] = [
         Facts(facts),
         _gains_table(tuning.gains),
         *_fit_blocks(tuning.t_s, tuning.reading_c, tuning.model_c, drive),
+        *map(Notice, warnings),
         Notice(f"The gains and the guards' model are saved on the board. {ending}", "good"),
     ]
     data = {
@@ -50,10 +51,31 @@ def tuning_report(tuning: Tuning, target: str | None = None, *, holding: bool = 
         "gains": tuning.gains,
         "pulses": tuning.pulses,
         "rms_k": tuning.rms_k,
+        "misfit_percent": tuning.misfit_percent,
+        "quality": tuning.quality,
+        "reached": tuning.reached,
+        "warnings": warnings,
     }
     document = Document(f"Autotune of loop {tuning.loop} at {tuning.target_c:g} °C", blocks, target=target)
     table = partial(_fit_csv, tuning.t_s, drive, tuning.reading_c, tuning.model_c, target)
     return Report("tune", document, data, {"tune.csv": table})
+
+
+def _doubts(tuning: Tuning) -> list[str]:
+    doubts = []
+    if not tuning.reached:
+        doubts.append(
+            f"At full power the source levelled off at {tuning.reading_c[-1]:.0f} °C, short of "
+            f"{tuning.target_c:g} °C. Check its supply and insulation, and tune again at a temperature that "
+            "it can hold."
+        )
+    if tuning.quality == "rough":
+        doubts.append(
+            "This source is not one body behind two lags: its lining may soak up heat, its sensor may feel "
+            "the heater, or its power may change with temperature. The gains come from how it answered the "
+            "pulses, and do not rest on the rest of the model. Tune it at each temperature where you use it."
+        )
+    return doubts
 
 
 def step_fit_report(fit: StepFit, target: str | None = None, *, saved: bool = False) -> Report:

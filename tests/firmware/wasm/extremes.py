@@ -167,6 +167,6 @@ def lifetimes(label, start_ms):
 extremes()
 lifetimes("plain", lambda t: 0)
 lifetimes("wrapped", lambda t: WRAP - t * 1000 - 50)
-Bench("ads1220", 20, cools=True).send("SOUR:TUNE 50").run(240).report("autotune")
+Bench("ads1220", 20, cools=True).send("SOUR:TUNE 50").run(420).report("autotune")
 hot = Bench("ads1220", 2400).send("SOUR:MOD 0.5,5.4,0.1,0,0.0001,20,0;GAIN 0,0.8,11,5.5;SPO 2410;:OUTP 1")
 hot.run(70).report("white heat")
