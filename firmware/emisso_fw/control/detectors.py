@@ -84,6 +84,9 @@ class StuckHeater(Detector):
     trip = RUNAWAY
     ABOVE_MK = 500
     SURPLUS = 25 * PERCENT  # the mains at +10 % gives 21 % of the drive, and only while there is any
+    FADING_SURPLUS = (
+        60 * PERCENT
+    )  # a rise that is slowing may be stored heat with a longer tail than modelled
     STRONGER = 3  # heat on its way may be this much more than the model says: some elements are, when cold
     RISING = 4 * PERCENT  # a freezing cell gives heat too, but stays level
     CONFIRM_TICKS = _SECOND
@@ -92,18 +95,30 @@ class StuckHeater(Detector):
 
     def use(self, model: "Model | None") -> None:
         self._soaked = Lag(self.SOAK_TICKS)
+        self._quickest = (model.lag1_ms + model.lag2_ms) // TICK_MS // 2 + 1 if model else 1
+        self._lately = Lag(1)  # the drive, quick to rise and slow to fall: the lags differ with temperature
+        self._earlier_slope = Lag(model.slowest_ms // TICK_MS // 2 if model else 1)
 
     def arm(self) -> None:
         self._rising = self._plain = 0
 
     def trips(self, seen: "Evidence") -> bool:
+        if not seen.model:
+            return False
+        self._lately.ticks = self._quickest if seen.drive > self._lately.value else seen.lag
+        coming = max(self._lately.update(seen.drive), seen.heat) - max(seen.load, 0)
+        growing = seen.slope >= self._earlier_slope.update(seen.slope)
         # Heat from before a reset may still be on its way.
-        if not seen.model or seen.age < 3 * seen.lag:
+        if seen.age < 3 * seen.lag:
             return False
         surplus = -seen.missing - self._soaked.update(clamp(-seen.missing, 0, max(seen.load // 2, 0)))
-        surplus -= self.STRONGER * max(seen.heat - max(seen.load, 0), 0)
+        surplus -= self.STRONGER * max(coming, 0)
         above = -seen.error > self.ABOVE_MK + seen.noise
-        rising = above and surplus > self.SURPLUS and seen.slope > self.RISING
+        rising = (
+            above
+            and seen.slope > self.RISING
+            and surplus > (self.SURPLUS if growing else self.FADING_SURPLUS)
+        )
         self._rising = self._rising + 1 if rising else 0
         self._plain = self._plain + 1 if above and -seen.missing > self.PLAIN_SURPLUS else 0
         return self._rising > self.CONFIRM_TICKS or self._plain > self.PLAIN_TICKS

@@ -29,6 +29,7 @@ _MOST_PULSES = 6
 _CAUTION_PCT = 150  # the way up is driven this much slower than the first pulse allows
 _MOST_WINDOWS = 12  # of three lags each, that a hold may take to settle
 _LEVELLING_TICKS = 15 * _MINUTE  # longer than a melt takes at full power
+_LONGEST_SILENCE_TICKS = 6 * _MINUTE  # of dead time
 _LONGEST_COAST_TICKS = 40 * _MINUTE  # a drift could pass for the pulse's tail for ever
 _LONGEST_CLIMB_TICKS = 10 * 60 * _MINUTE
 _WEAKEST_RATE = 4_000_000  # nK/s; an answer that seems weaker may be the room's drift
@@ -132,7 +133,10 @@ class Experiment:
             if len(means) < 3 or ticks < least_ticks:
                 continue
             change, doubt = means[2] - means[0], 1000 * self._noise + 10_000
-            if abs(means[2] - 2 * means[1] + means[0]) < doubt + abs(change) // 32 or ticks > 10 * _MINUTE:
+            steady = abs(means[2] - 2 * means[1] + means[0]) < doubt + abs(change) // 32
+            # A rise is heat on its way, unless a cooler has taken the source below the room.
+            warming = change > 2 * doubt and not (self._tune.drive or self._loop.outputs.cools)
+            if (steady and not warming) or ticks > 10 * _MINUTE:
                 break
         # A drift that the noise could have made is better taken as none.
         change = change if abs(change) > doubt // 2 else 0
@@ -180,6 +184,8 @@ class Experiment:
             bound = (rise - pulse.rise(last - back)) * last // back
             straight = rise > clear and 2 * rise < 5 * half  # a ramp is, six lags after its start
             levelled = rise > answer and trace.ticks > 10 * _MINUTE and 3 * rise < 4 * half
+            if trace.means[last] > 2 * goal:
+                break
             if rise < answer:
                 if trace.ticks >= dose:
                     break
@@ -195,7 +201,7 @@ class Experiment:
                 rise = pulse.rise(len(trace.means) - 1)
                 if rise > max(peak + peak // 100 + self._noise, answer // 2):
                     peak, peak_ticks = rise, trace.ticks - pulse.width
-            patience = peak_ticks + peak_ticks // 2 + _CHECK_TICKS if peak else 2 * _MINUTE
+            patience = peak_ticks + peak_ticks // 2 + _CHECK_TICKS if peak else _LONGEST_SILENCE_TICKS
             if trace.ticks - pulse.width > min(patience, pulse.width if straight else _LONGEST_COAST_TICKS):
                 return pulse
 
@@ -206,7 +212,9 @@ class Experiment:
         loop.steer(model, model.gains(tune.target, _CAUTION_PCT), aim, 0)
         tune.enter("climb", 20, None)
         lag_mk = model.rate * model.slowest_ms // NANO
-        window = max(3 * model.slowest_ms // TICK_MS, 15 * _SECOND)
+        # Long enough for the lags to pass, and for full power to lift the reading far beyond its flicker.
+        lift = (1000 + 20 * self._noise) * _SECOND * 1_000_000 // model.rate
+        window = small(clamp(max(3 * model.slowest_ms // TICK_MS, lift), 15 * _SECOND, 25 * _MINUTE))
         start = mark = found.level = self._reading()
         climb, climbing = Trace(), True
         found.climb = climb

@@ -96,10 +96,13 @@ def analyse(
     block_ms = trace.block * TICK_MS
     step: list[int] = []  # in µK, at the middle of each block
     width = max(pulse.width * _ONE // trace.block, _ONE)
+    doubt = 1000 * pulse.noise * 2000 // square_root(1_000_000 * trace.block)  # of a chord's rise
     lost, count = 0, _LONGEST
     if rough:
         count = max(_LAGS_TO_STRAIGHTEN * rough.lag_ms // block_ms, 8)
-    for index, mean in enumerate(trace.means[:count]):
+    for index, mean in enumerate(trace.means):
+        if index >= count and step[-1] > 3 * _CLEAR_CHORD * doubt:
+            break
         share = mean * loss * block_ms // 1_000_000_000
         step.append(
             1000 * pulse.rise(index, trace) + lost + share // 2 + _at(step, index * _ONE + _ONE // 2 - width)
@@ -108,7 +111,6 @@ def analyse(
         if index % 16 == 15:
             yield None
     # A chord must be long enough to stand clear of the noise, which would else choose the steepest.
-    doubt = 1000 * pulse.noise * 2000 // square_root(1_000_000 * trace.block)
     shortest = clamp(_CLEAR_CHORD * doubt * len(step) // max(max(step), 1), 1, max(len(step) // 3, 1))
     slope, lag = _tangent(step, max(len(step) // 24, shortest), doubt)
     yield None
@@ -151,7 +153,7 @@ def _at(step: "list[int]", time: int) -> int:
 def _tangent(step: "list[int]", blocks: int, doubt: int) -> "tuple[int, int]":
     """The steepest chord over so many blocks: its slope in µK a block, and where it starts from zero."""
     rises = [step[i + blocks] - step[i] for i in range(len(step) - blocks)]
-    steep = max(rises) * _STRAIGHT_PER_MILLE // 1000 - 3 * doubt
+    steep = max(rises) * _STRAIGHT_PER_MILLE // 1000 - min(3 * doubt, max(rises) // 6)
     first = 0
     while rises[first] < steep and first + 1 < len(rises):
         first += 1
