@@ -1,5 +1,6 @@
 """Arriving at a temperature and holding it."""
 
+import itertools
 import random
 import statistics
 
@@ -215,3 +216,16 @@ def test_a_source_warms_up_and_tunes_from_below_its_sensors_range(make_rig, plan
     rig.hold(450)
     assert rig.plant.body_c == pytest.approx(450, abs=0.1)
     assert max(bodies(rig)) < 451
+
+
+@pytest.mark.rig(plant="peltier", autotune_c=-20, target="cpython")
+@pytest.mark.parametrize("setpoint_c", [21, pytest.param(23, marks=SLOW)])
+def test_a_peltier_source_near_the_room_does_not_chatter(rig, setpoint_c):
+    heat(rig, setpoint_c, 150)
+    drives = []
+    for _ in range(6000):
+        rig.run(0.1)
+        drives.append(rig.plant.heater_pin - rig.plant.cooler_pin)
+    assert sum(a * b < 0 for a, b in itertools.pairwise(filter(None, drives))) <= 12
+    assert not any(a * b < 0 for a, b in itertools.pairwise(drives))
+    assert bodies(rig, 150) == pytest.approx([setpoint_c] * 600, abs=0.1)

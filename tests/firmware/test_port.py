@@ -166,3 +166,8 @@ def test_no_command_with_any_values_crashes_it(rig, seed):
         rig.run(0.1)
     obey(rig, "*CLS;*RST")
     assert rig.boots == 1
+
+
+@pytest.mark.parametrize("line", ["ROUT:SCAN (@101)", "@", "OUTP 1;@ABCDEF 0001 x", "a@b~1234", "*IDN? @"])
+def test_a_plain_line_with_an_at_sign_is_neither_run_nor_answered(rig, line):
+    assert rig.query(f"{line}\nOUTP?;:SYST:ERR?") == '0;-101,"Invalid character"'

@@ -23,6 +23,8 @@ class Source:
     `mains` may be changed as it runs: the first two are further losses, as shares of the power at the target.
     """
 
+    melt_contact_s = 20
+
     def __init__(
         self,
         target_c=300,
@@ -85,7 +87,7 @@ class Source:
             for i in range(1, self.slices + 1):
                 flows[i] -= (self.fan + self.door) * self.rate_k_s * (nodes[i] - air) / span / self.slices
         if self.melt_k:
-            wanted = max((nodes[1] - (ROOM_C + 0.8 * span)) / 20, -self._melted / TICK_S)
+            wanted = max((nodes[1] - (ROOM_C + 0.8 * span)) / self.melt_contact_s, -self._melted / TICK_S)
             taken = min(wanted, (self.melt_k - self._melted) / TICK_S)
             self._melted += taken * TICK_S
             flows[1] -= taken

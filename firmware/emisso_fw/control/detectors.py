@@ -91,7 +91,8 @@ class StuckHeater(Detector):
     RISING = 4 * PERCENT  # a freezing cell gives heat too, but stays level
     CONFIRM_TICKS = _SECOND
     PLAIN_SURPLUS, PLAIN_TICKS = 70 * PERCENT, 10 * _MINUTE  # for a heater too weak to lift the reading
-    SOAK_TICKS = 10 * _MINUTE  # a lining needs less heat as it soaks, down to half
+    SOAK_TICKS = 10 * _MINUTE  # a lining needs less heat as it soaks, down to a quarter
+    DRAUGHT = 5 * PERCENT  # while more is missing, what the lining has soaked up does not show
 
     def use(self, model: "Model | None") -> None:
         self._soaked = Lag(self.SOAK_TICKS)
@@ -111,8 +112,9 @@ class StuckHeater(Detector):
         # Heat from before a reset may still be on its way.
         if seen.age < 3 * seen.lag:
             return False
-        surplus = -seen.missing - self._soaked.update(clamp(-seen.missing, 0, max(seen.load // 2, 0)))
-        surplus -= self.STRONGER * max(coming, 0)
+        if seen.missing < self.DRAUGHT:
+            self._soaked.update(clamp(-seen.missing, 0, max(seen.load // 4 * 3, 0)))
+        surplus = -seen.missing - self._soaked.value - self.STRONGER * max(coming, 0)
         above = -seen.error > self.ABOVE_MK + seen.noise
         rising = (
             above
@@ -248,6 +250,7 @@ class NoAnswer(Detector):
     )
     DOSE_MK = 8000  # with a model: what the dose would lift the source by, beyond two lags' worth
     WAIT_TICKS = 10 * _MINUTE  # without a model; with one, three lags
+    SATURATED = 99 * PERCENT  # with any less, a loop at its setpoint is regulating
     HINT_MK = 800  # a very slow source gives only this, and gets one more dose, half as large again
     # A melt holds the reading still too, but seldom near the room, where a loose sensor lies. So the dose
     # grows by four times the distance from there, up to what the largest fixed-point cells take.
@@ -288,7 +291,7 @@ class NoAnswer(Detector):
             if seen.model or seen.small_body or self._extra or level < self._mark + self.HINT_MK:
                 return True
             self._extra, self._waited, self.ceiling = self._energy // 2 * 3, 0, FULL
-        wanting = seen.drive > _FLAT_OUT or seen.error > seen.sag(level)
+        wanting = seen.heat > self.SATURATED or seen.error > seen.sag(level)
         spent = seen.drive - self._free(seen) if wanting else -FULL // 8
         self._energy = clamp(self._energy + (spent >> _ENERGY), 0, LONG)
         self._age = min(self._age + 1, 0xFFFF) if self._energy else 0

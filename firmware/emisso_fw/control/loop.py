@@ -100,7 +100,8 @@ class Loop:
             # The drive is in the heater's units; the cooler's duty is scaled to match it.
             self.drive = drive = clamp(drive, self._cooling_floor, self.guards.ceiling)
             self.duty = drive if drive >= 0 else max(self._drive_as_cooling.of(drive), -FULL)
-        self.outputs.fire(self.duty)
+        if self.outputs.fire(self.duty):
+            self._pid.assume(0)  # or the load that wound up in the wait would call for the next reversal
 
     def _advance_ramp(self, temperature: int) -> None:
         settings = self.settings

@@ -28,8 +28,12 @@ class Outputs:
         self._turn_ticks = _SOON_TICKS
         self._fired = False  # in the last tick; an off tick lies between the two sides
 
-    def fire(self, duty: int) -> None:
-        """Close the relay, and heat (duty > 0) or cool for this tick if one is owed."""
+    def fire(self, duty: int) -> bool:
+        """Close the relay, and heat (duty > 0) or cool for this tick if one is owed.
+
+        True if the sides have just changed after a wait, in which the duty was never applied.
+        """
+        waited = False
         self._owed += duty
         side = 1 if duty > 0 else -1
         self._turn_ticks = min(self._turn_ticks + 1, _SOON_TICKS)
@@ -38,6 +42,7 @@ class Outputs:
             if side * duty >= _PLAIN or side * self._owed >= enough:
                 # Paying the debt would throw the temperature over, and so call for the next reversal.
                 self._side, self._owed, self._turn_ticks = side, duty, 0
+                waited = side * duty < _PLAIN
         self._fired = due = side == self._side and duty != 0 and side * self._owed >= FULL // 2
         if due:
             self._owed -= side * FULL
@@ -50,6 +55,7 @@ class Outputs:
             self._cooler.value(1 if cool else 0)
         if heat:
             self._heater.value(1)
+        return waited
 
     def pause(self) -> None:
         """No power until the next tick; the relay stays as it is."""
