@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from emisso.uncertainty.quantity import to_places
+
 # A value exactly on its limit passes, whatever binary fractions make of 0.1.
 _ROUNDING = 1e-9
 
@@ -30,6 +32,6 @@ class Check:
 
 def telling_apart(value: float, limit: float, decimals: int = 3) -> str:
     """The value with enough decimals that it never reads as the limit that it exceeds."""
-    while exceeds(abs(value), limit) and round(abs(value), decimals) <= limit:
+    while exceeds(abs(value), limit) and float(to_places(abs(value), decimals)) <= limit:
         decimals += 1
-    return f"{value:.{decimals}f}"
+    return to_places(value, decimals)

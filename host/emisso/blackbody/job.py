@@ -18,8 +18,13 @@ from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
 from emisso.files.quantities import Number
 from emisso.files.tables import TableOptions
 from emisso.instrument.drivers.scpi import USUAL_QUERY
+from emisso.particulars import Certificate as Certificate
+from emisso.particulars import Laboratory as Laboratory
+from emisso.particulars import Operator as Operator
+from emisso.particulars import Particulars
+from emisso.particulars import Party as Party
+from emisso.particulars import Words as Words
 
-Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 Command = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,80}$")]
 Minutes = Annotated[float, Field(gt=0, le=24 * 60)]
 Kelvins = Annotated[Number, Field(ge=0, le=1000)]
@@ -41,30 +46,6 @@ def _in_order(points: CorrectionPoints) -> CorrectionPoints:
 
 
 Corrections = Annotated[CorrectionPoints, AfterValidator(_in_order)]
-
-
-class Party(JobModel):
-    name: Words
-    address: Words | None = None
-
-
-class Laboratory(Party):
-    country: Annotated[str, StringConstraints(pattern="^[A-Z]{2}$")] | None = None
-    accreditation: Words | None = None
-    logo: JobPath | None = None
-
-
-class Operator(JobModel):
-    name: Words
-    qualified: bool | None = None
-
-
-class Certificate(JobModel):
-    number: Words | None = None
-    issued: datetime.date | None = None
-    approved_by: Words | None = None
-    place: Literal["laboratory", "customer"] = "laboratory"
-    remarks: Words | None = None
 
 
 class Documented(JobModel):
@@ -223,7 +204,7 @@ class Limits:
     uncertainty_k: float
 
 
-class VerifyJob(JobModel):
+class VerifyJob(Particulars):
     """A calibration or a verification of one radiator."""
 
     kind: Literal["calibration", "verification"]
@@ -233,13 +214,8 @@ class VerifyJob(JobModel):
     modes: Annotated[tuple[Mode, ...], Field(max_length=100)] = ()
     verification: Literal["initial", "periodic"] | None = None
     confidence: float = 0.95
-    date: datetime.date | None = None
     geometry: Geometry | None = None
     references: tuple[Reference, ...] = ()
-    laboratory: Laboratory | None = None
-    customer: Party | None = None
-    operator: Operator | None = None
-    certificate: Certificate = Certificate()
     live: Live = Live()
     table: TableOptions = TableOptions()
 

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from emisso.budget.formula import FUNCTIONS, NAME
 from emisso.files.jobs import JobModel, suggestion
 from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, Number, QuantitySpec
+from emisso.particulars import ReportParticulars
 
 MOST_INPUTS = 200
 
@@ -28,7 +29,7 @@ class PossibleSpec(JobModel):
     upper: float | None = None
 
 
-class BudgetJob(JobModel):
+class BudgetJob(ReportParticulars):
     model: str
     title: str = "Uncertainty budget"
     name: str = "Result"

@@ -12,6 +12,7 @@ from emisso.files.jobs import JobModel, JobPath
 from emisso.files.quantities import LimitsSpec, MonteCarloSpec
 from emisso.files.spectra import XUnit
 from emisso.files.tables import TableOptions
+from emisso.particulars import ReportParticulars
 from emisso.radiometry import Conversion
 
 # In the order of evaluation: radiosity uses the coating's result, and homogeneity the repeatability's.
@@ -171,7 +172,7 @@ class Summary(JobModel):
     surface: Surface = "coated-foil"
 
 
-class CharacterizeJob(JobModel):
+class CharacterizeJob(ReportParticulars):
     name: Annotated[str, Field(min_length=1)] | None = None
     instrument: str = "emisso"
     hemisphere_c: Annotated[float, Field(ge=50, le=300)] | None = None

@@ -10,6 +10,7 @@ from emisso.emissometer.readings import RESERVED_TARGETS
 from emisso.files.jobs import JobModel, JobPath, suggestion
 from emisso.files.quantities import LimitsSpec, MonteCarloSpec, QuantitySpec
 from emisso.files.tables import TableOptions
+from emisso.particulars import Operator, ReportParticulars
 from emisso.radiometry import Conversion
 
 # In the order in which they are applied.
@@ -148,11 +149,11 @@ class Sample(JobModel):
         return terms
 
 
-class Plan(JobModel):
+class Plan(ReportParticulars):
     """What to measure, against which standards, and what to make of it."""
 
     title: str | None = None
-    operator: str | None = None
+    operator: str | Operator | None = None  # type: ignore[assignment]  # programs read a name as a string
     instrument: Annotated[Literal["emisso", "tir100-2"] | JobPath, Field(union_mode="left_to_right")] = (
         "emisso"
     )
@@ -166,6 +167,11 @@ class Plan(JobModel):
     declaration: DeclarationRule | None = None
     limits: LimitsSpec | None = None  # for each sample that has none of its own
     monte_carlo: MonteCarloSpec | bool = False
+
+    @field_validator("operator", mode="before")
+    @classmethod
+    def _by_name(cls, given: Any) -> Any:
+        return given
 
     @field_validator("instrument", mode="before")
     @classmethod

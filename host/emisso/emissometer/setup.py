@@ -14,6 +14,7 @@ from emisso.emissometer.register import look_up_standard
 from emisso.errors import InputError
 from emisso.files.jobs import parse_job
 from emisso.labbook import LabBook
+from emisso.particulars import Certificate
 from emisso.uncertainty import Limits
 
 _LEAST_SPAN = 0.1
@@ -69,9 +70,11 @@ class Setup:
 
     def plan_keys(self, *, for_json: bool = False) -> dict[str, Any]:
         """Every setting but the instrument, defaults included, since those may change with a release."""
+        unsaid = {"certificate"} if self.plan.certificate == Certificate() else set()
+        unsaid |= set() if self.plan.equipment else {"equipment"}
         return self.plan.model_dump(
             mode="json" if for_json else "python",
-            include=set(Plan.model_fields) - {"instrument"},
+            include=set(Plan.model_fields) - {"instrument"} - unsaid,
             exclude_none=True,
         )
 

@@ -16,6 +16,10 @@
   show heading.where(level: 1): set text(size: 11.5pt)
   show heading.where(level: 2): set text(size: 9.5pt)
   show heading: set block(above: 1.6em, below: 0.8em)
+  // A long serial or file name has no place to break, and would run over its neighbours.
+  show regex("[\\p{Latin}\\p{Cyrillic}\\p{Greek}0-9_.]{26,}"): it => {
+    it.text.clusters().chunks(5).map(letters => box(letters.join())).join()
+  }
   body
 }
 
@@ -52,8 +56,16 @@
     ..it.rows.zip(it.strong).map(((row, bold)) => measure(if bold { strong(row.at(x)) } else { row.at(x) }).width),
   ) + 8.1pt)
   let spare = (page.width - widths.sum()) / widths.len()
-  let whole = if spare >= 0pt { made(widths.map(width => width + spare)) } else { made(widths.len()) }
-  block(breakable: it.rows.len() > 16, above: 1.4em, below: 1.4em, {
+  // Only the widest columns give way, so that a long name never breaks a number.
+  let (room, most) = (page.width, page.width)
+  for (done, width) in widths.sorted().enumerate() {
+    most = room / (widths.len() - done)
+    if width > most { break }
+    room -= width
+  }
+  let whole = made(widths.map(width => if spare >= 0pt { width + spare } else { calc.min(width, most) }))
+  let tall = measure(whole, width: page.width).height > 80mm
+  block(breakable: tall, above: 1.4em, below: 1.4em, {
     if it.title != "" { block(sticky: true, below: 0.5em, text(size: 8.5pt, strong(it.title))) }
     whole
   })

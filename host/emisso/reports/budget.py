@@ -23,7 +23,10 @@ __all__ = [
     "chance",
     "conformity_blocks",
     "conformity_json",
+    "decision_rule",
     "histogram_figure",
+    "judged_value",
+    "limits_text",
     "monte_carlo_blocks",
     "shares_figure",
 ]
@@ -76,7 +79,7 @@ def budget_table(
                 "",
             ]
         )
-    value = _with_unit(rounded(budget.value, budget.u)[0], budget.unit)
+    value = _with_unit(rounded(budget.value, budget.U)[0], budget.unit)
     whole = _share(1.0) if budget.u else ""
     rows.append([measurand, value, "combined", "", "", significant(budget.u), whole, _dof(budget.dof)])
     return Table(_COLUMNS, rows, "lrlrrrrr", strong_rows=[-1], title=title)
@@ -113,15 +116,17 @@ def conformity_blocks(
     decision = conformity or (result.conformity if isinstance(result, Budget) else None)
     if decision is None:
         return []
-    tolerance = _with_unit(_range(decision.limits.bounds, 0.0), result.unit)
+    tolerance = _with_unit(limits_text(decision), result.unit)
     verdict = "conforms" if decision.conforms else "does not conform"
-    facts = [("Decision rule (JCGM 106)", _rule(decision, result))]
+    facts = [("Decision rule (JCGM 106)", decision_rule(decision, result))]
     if decision.guard_band:
         accepted = _with_unit(_range(decision.acceptance, result.U), result.unit)
         overlap = decision.acceptance[0] > decision.acceptance[1]
         facts.append(("Accepted", "nothing: the guard bands overlap" if overlap else accepted))
     facts.append(("Probability of conformity", f"{chance(decision.probability)} ({_BASES[decision.basis]})"))
     statement = f"{measurand} = {result} {verdict} (limits: {tolerance}; {decision.rule})."
+    if unrounded := judged_value(result, decision):
+        statement += f" It is judged before rounding, as {_with_unit(unrounded, result.unit)}."
     return [Notice(statement, "good" if decision.conforms else "bad"), Facts(facts)]
 
 
@@ -155,13 +160,29 @@ def _coverage_sentence(budget: Budget, measurand: str) -> str:
     return text
 
 
-def _rule(decision: Conformity, result: Quantity) -> str:
+def decision_rule(decision: Conformity, result: Quantity, *, each: bool = False) -> str:
+    """In words. With `each` it holds for other results too, so a multiple of U is not worked out."""
     if not decision.guard_band:
         return "simple acceptance: the measured value must lie within the limits"
     width = _with_unit(significant(abs(decision.guard_band)), result.unit)
-    factor = f"{abs(decision.limits.guard_factor):g} × U = " if decision.limits.guard_factor else ""
+    if factor := abs(decision.limits.guard_factor):
+        width = f"{factor:g} × U" if each else f"{factor:g} × U = {width}"
     side = "inside" if decision.guard_band > 0 else "outside"
-    return f"{decision.rule}: a guard band of {factor}{width} {side} each limit"
+    return f"{decision.rule}: a guard band of {width} {side} each limit"
+
+
+def limits_text(decision: Conformity) -> str:
+    return _range(decision.limits.bounds, 0.0)
+
+
+def judged_value(result: Quantity, decision: Conformity) -> str | None:
+    """The value with more digits, where the rounded one would seem to contradict the decision."""
+    lower, upper = decision.acceptance
+    for digits in range(2, 12):
+        text = rounded(result.value, result.U, digits)[0]
+        if (lower <= float(text) <= upper) == decision.conforms:
+            return text if digits > 2 else None
+    return None
 
 
 def _range(ends: tuple[float, float], spread: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from emisso.budget import ModelBudget
 from emisso.budget.job import LineSpec
 from emisso.reports.budget import budget_blocks, budget_csv, budget_json
 from emisso.reports.document import Block, Document, Facts, Figure, Heading, Notice, Text, printable
+from emisso.reports.frame import Stated, Subject, framed
 from emisso.reports.plots import BLUE, SKY
 from emisso.reports.report import Report
 from emisso.uncertainty import LineFit, rounded, significant
@@ -53,7 +55,14 @@ def budget_report(evaluated: ModelBudget) -> Report:
         "warnings": evaluated.warnings,
     }
     files = {"budget.csv": lambda: budget_csv(result, job.name)}
-    return Report("budget", Document(job.title, blocks), data, files, result.favourable)
+    report = Report("budget", Document(job.title, blocks), data, files, result.favourable)
+    method = f"Propagation of uncertainty (JCGM 100:2008) through {job.name} = {job.model.strip()}"
+    named = job.title if "title" in job.model_fields_set else ""
+    subject = Subject(named, method, [Stated(job.name, result)], "Measurement report")
+    if job.k or job.coverage:
+        covers = f"It covers {100 * job.coverage:g} %." if job.coverage else "The laboratory has chosen k."
+        subject = replace(subject, coverage=covers)
+    return framed(report, job, subject)
 
 
 def _line_json(line: LineFit) -> dict[str, Any]:

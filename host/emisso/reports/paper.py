@@ -4,16 +4,14 @@ import dataclasses
 import datetime
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from pathlib import Path
 
 from emisso import __version__
-from emisso.blackbody.job import Certificate, Laboratory, Operator
 from emisso.errors import InputError
 from emisso.files.text import read_bytes
-from emisso.reports.document import Block, Figure
+from emisso.particulars import Certificate, Laboratory, Operator
+from emisso.reports.document import Block, Figure, Notice
 
 DCC_NAME = "certificate.xml"
-_TEMPLATE = Path(__file__).with_name("lab_document.typ")
 _LOGO_KINDS = (".png", ".jpg", ".jpeg", ".svg")
 _LARGEST_LOGO = 10_000_000
 
@@ -28,7 +26,11 @@ class Paper:
     operator: Operator | None
     draft: bool
     target: str | None
-    picture: Callable[[Figure], tuple[str, bytes]]
+    picture: Callable[[Figure], tuple[str, bytes]] = lambda _: ("", b"")
+
+    @property
+    def number(self) -> str:
+        return self.certificate.number or "unnumbered"
 
     @cached_property
     def issued(self) -> datetime.date:
@@ -49,27 +51,44 @@ class Paper:
         pictures = [self.picture(block) for block in blocks if isinstance(block, Figure)]
         logo = _logo(self.laboratory)
         watermarks = ["SIMULATED"] * bool(self.target) + ["DRAFT"] * self.draft
-        data = {
-            "title": title,
-            "subtitle": self.subtitle,
-            "number": self.certificate.number or "unnumbered",
+        laboratory = self.laboratory or Laboratory(name="Laboratory not stated")
+        amends = [Notice(said, "info")] if (said := amendment(self.certificate)) else []
+        paper = {
+            "number": self.number,
             "issued": str(self.issued),
-            "laboratory": _letterhead(self.laboratory),
+            "laboratory": laboratory.name,
+            "lines": list(filter(None, [laboratory.address, laboratory.accreditation])),
             "logo": next(iter(logo), None),
-            "marks": marks(self.draft, self.target),
             "watermark": " ".join(watermarks),
-            "cover": blocks_data(list(cover), []),
-            "body": blocks_data(blocks, [name for name, _ in pictures]),
+            "cover": blocks_data([*amends, *cover], []),
             "signed_on_cover": signed_on_cover,
             "signers": [
                 ("Measured by", self.operator.name if self.operator else ""),
                 ("Approved by", self.certificate.approved_by or ""),
             ],
             "attachment": DCC_NAME if dcc else None,
+        }
+        data = {
+            "title": title,
+            "subtitle": self.subtitle,
+            "called": title.lower(),
+            "marks": marks(self.draft, self.target),
             "footer": f"Made with emisso {__version__}"
             + (" · The Digital Calibration Certificate is attached to this file" if dcc else ""),
+            "paper": paper,
+            "body": blocks_data(blocks, [name for name, _ in pictures]),
         }
-        return compile_pdf(_TEMPLATE, data, dict(pictures) | logo | ({DCC_NAME: dcc} if dcc else {}))
+        return compile_pdf(data, dict(pictures) | logo | ({DCC_NAME: dcc} if dcc else {}))
+
+
+def amendment(certificate: Certificate) -> str | None:
+    """What ISO/IEC 17025, 7.8.8, has an amended document say."""
+    if not certificate.supersedes:
+        return None
+    return (
+        f"Amendment. This document supersedes {certificate.supersedes}, which is no longer valid. "
+        f"Reason: {certificate.reason}"
+    )
 
 
 def marks(draft: bool, target: str | None) -> list[str]:
@@ -78,15 +97,6 @@ def marks(draft: bool, target: str | None) -> list[str]:
     if target:
         found.append(f"SIMULATED on the rig ({target} target): not a measurement.")
     return found
-
-
-def _letterhead(laboratory: Laboratory | None) -> dict[str, object]:
-    if laboratory is None:
-        return {"name": "Laboratory not stated", "lines": []}
-    return {
-        "name": laboratory.name,
-        "lines": list(filter(None, [laboratory.address, laboratory.accreditation])),
-    }
 
 
 def _logo(laboratory: Laboratory | None) -> dict[str, bytes]:

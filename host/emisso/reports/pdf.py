@@ -18,6 +18,7 @@ from emisso.reports.document import Block, Document, Figure, Table, Text, printa
 from emisso.reports.jsonfile import plain
 
 _HERE = Path(__file__).parent
+_TEMPLATE = "document.typ"
 
 
 def document_pdf(document: Document, pictures: Mapping[str, bytes]) -> bytes:
@@ -25,11 +26,13 @@ def document_pdf(document: Document, pictures: Mapping[str, bytes]) -> bytes:
     data = {
         "title": document.title,
         "subtitle": document.subtitle,
-        "mark": document.simulation_mark,
-        "footer": f"emisso {__version__} · {date.today().isoformat()}",
-        "blocks": blocks_data(list(document.blocks), list(pictures)),
+        "called": "report",
+        "marks": [document.simulation_mark] if document.simulation_mark else [],
+        "footer": f"Made with emisso {__version__} · {date.today().isoformat()}",
+        "paper": None,
+        "body": blocks_data(list(document.blocks), list(pictures)),
     }
-    return compile_pdf(_HERE / "document.typ", data, pictures)
+    return compile_pdf(data, pictures)
 
 
 def require_glyphs(words: object) -> None:
@@ -72,23 +75,18 @@ def blocks_data(blocks: list[Block], picture_names: list[str]) -> list[dict[str,
     return found
 
 
-def compile_pdf(template: Path, data: Mapping[str, Any], files: Mapping[str, bytes] | None = None) -> bytes:
-    """Run a template, which reads `json(bytes(sys.inputs.data))` and may import "blocks.typ".
-
-    It sees the templates in its own folder and `files`, and nothing else on the disk.
-    """
+def compile_pdf(data: Mapping[str, Any], files: Mapping[str, bytes]) -> bytes:
+    """Fill the template with `data`. It sees `files`, and nothing else on the disk."""
     inputs = {"data": json.dumps(_printable(plain(data)))}
-    sources = {
-        path.name: path.read_bytes() for path in (_HERE / "blocks.typ", *template.parent.glob("*.typ"))
-    }
+    sources = {path.name: path.read_bytes() for path in _HERE.glob("*.typ")}
     with tempfile.TemporaryDirectory(prefix="emisso-") as folder:
-        for name, content in {**(files or {}), **sources, **_house_fonts()}.items():
+        for name, content in {**files, **sources, **_house_fonts()}.items():
             Path(folder, name).write_bytes(content)
         try:
             try:
-                return _compile(Path(folder, template.name), inputs, system_fonts=False)
+                return _compile(Path(folder, _TEMPLATE), inputs, system_fonts=False)
             except typst.TypstError:  # Chinese, say, needs one of the computer's own fonts
-                return _compile(Path(folder, template.name), inputs, system_fonts=True)
+                return _compile(Path(folder, _TEMPLATE), inputs, system_fonts=True)
         except typst.TypstError as error:
             if missing := re.search(r"the text (.+) could not be displayed", error.message):
                 raise InputError(

@@ -19,7 +19,8 @@ JSON_FORMAT = 1
 class Report:
     """Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and what `files` makes by name.
 
-    `replaces` names files of an earlier report that must not stay beside this one.
+    `replaces` names files of an earlier report that must not stay beside this one. `printer` makes the PDF
+    from the document and its pictures, if that is not the plain one.
     """
 
     stem: str
@@ -29,6 +30,7 @@ class Report:
     favourable: bool = True
     pdf: bool = True
     replaces: tuple[str, ...] = ()
+    printer: Callable[[Document, Mapping[str, bytes]], bytes] | None = None
 
     def json(self) -> str:
         """The one JSON object. It always has `warnings`, and `target` if the rig was used."""
@@ -46,7 +48,7 @@ class Report:
         if self.pdf:
             from emisso.reports.pdf import document_pdf
 
-            files[f"{self.stem}.pdf"] = document_pdf(self.document, pictures)
+            files[f"{self.stem}.pdf"] = (self.printer or document_pdf)(self.document, pictures)
         return files | {name: make() for name, make in self.files.items()}
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> list[Path]:

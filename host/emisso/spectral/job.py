@@ -13,6 +13,7 @@ from emisso.files.jobs import Celsius, JobModel, parse_job, read_toml
 from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, UncertaintySpec
 from emisso.files.spectra import XUnit
 from emisso.files.tables import TableOptions
+from emisso.particulars import ReportParticulars
 from emisso.radiometry import CAMERA_BAND_UM, Conversion
 from emisso.spectral.job_parts import (
     BlackbodyTemperatureParts,
@@ -171,7 +172,7 @@ class UsableSpec(JobModel):
     absolute: Annotated[float, Field(ge=0), AfterValidator(_fraction)] = 0.01
 
 
-class SpectralJob(Range):
+class SpectralJob(Range, ReportParticulars):
     """One measurement. A job file with a series holds several of them."""
 
     title: str = ""
@@ -212,6 +213,11 @@ def load_jobs(path: str | PathLike[str]) -> list[SpectralJob]:
         raise InputError(
             f"{path} has {len(series)} series entries; the limit is {MOST_MEASUREMENTS}. Split it."
         )
+    for number, entry in enumerate(series, 1):
+        if own := sorted(entry.keys() & ReportParticulars.model_fields.keys()):
+            raise InputError(
+                f"{path}: series[{number}].{own[0]} belongs to the whole report. Move it above [[series]]."
+            )
     merged = (_laid_over(common, entry) for entry in series)
     return [
         parse_job(data, SpectralJob, f"{path}, series[{number}]") for number, data in enumerate(merged, 1)

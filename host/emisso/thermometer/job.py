@@ -16,20 +16,16 @@ from pydantic import (
 )
 
 from emisso.blackbody.job import (
-    Certificate,
     Command,
     Corrections,
     Kelvins,
-    Laboratory,
-    Operator,
-    Party,
     Percent,
-    Words,
 )
 from emisso.files.images import Area
 from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
 from emisso.files.quantities import MonteCarloSpec, Number, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
+from emisso.particulars import Certificate, Particulars, Party, Words
 from emisso.thermometer.equation import Band
 from emisso.uncertainty import Limits, Part
 
@@ -68,10 +64,6 @@ def _within(low: float, high: float, remedy: str) -> AfterValidator:
 
 def _listed(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
-
-
-def _named(given: Any) -> Any:
-    return {"name": given} if isinstance(given, str) else given
 
 
 def _as_text(given: Any) -> Any:
@@ -354,7 +346,7 @@ class Live(JobModel):
     aim_once: bool = False
 
 
-class CalibrateJob(JobModel):
+class CalibrateJob(Particulars):
     """The calibration of one thermometer, or of several on one source."""
 
     room: Room
@@ -368,11 +360,6 @@ class CalibrateJob(JobModel):
     decision: Decision = Decision()
     signal_table: SignalTable | None = None
     monte_carlo: MonteCarloSpec | bool = False
-    date: datetime.date | None = None
-    laboratory: Laboratory | None = None
-    customer: Party | None = None
-    operator: Annotated[Operator, BeforeValidator(_named)] | None = None
-    certificate: Certificate = Certificate()
     live: Live = Live()
     table: TableOptions = TableOptions()
 
@@ -415,6 +402,8 @@ class CalibrateJob(JobModel):
         own = thermometer.certificate.model_dump(exclude_unset=True) if thermometer.certificate else {}
         if len(self.under_test) > 1 and self.certificate.number:
             own.setdefault("number", f"{self.certificate.number}-{self._place(thermometer)}")
+        if len(self.under_test) > 1 and self.certificate.supersedes:
+            own.setdefault("supersedes", f"{self.certificate.supersedes}-{self._place(thermometer)}")
         return self.certificate.model_copy(update=own)
 
     def customer_of(self, thermometer: Thermometer) -> Party | None:

@@ -12,6 +12,7 @@ MANY_DOF = 50
 """Above this, k is 2: where the table of EA-4/02, annex E, ends."""
 
 _EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
+_GUARD_DIGITS = 7  # so far below the last printed digit, only binary fractions make a difference
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,7 @@ def rounded(value: float, uncertainty: float, digits: int = 2) -> tuple[str, str
     if not (math.isfinite(value) and math.isfinite(uncertainty) and uncertainty > 0):
         return f"{value:.12g}", f"{uncertainty:g}"
     spread = _to_digits(uncertainty, digits)
-    centre = _decimal(value).quantize(spread, context=_EXACT)
-    centre = centre if centre else abs(centre)
+    centre = _to_place(value, spread)
     power = max(abs(centre), spread).adjusted()
     if -6 <= power < 12:
         return f"{centre:f}", f"{spread:f}"
@@ -82,6 +82,13 @@ def significant(number: float, digits: int = 2) -> str:
     return f"{short:f}" if -5 <= short.adjusted() < 7 else f"{short:e}".replace("e+", "e")
 
 
+def to_places(number: float, places: int, *, sign: bool = False) -> str:
+    """A number to so many decimals, rounded as `rounded` does it. With `sign`, a positive one has a plus."""
+    if not math.isfinite(number):
+        return f"{number:g}"
+    return f"{_to_place(number, Decimal(1).scaleb(-places)):{'+' * sign}f}"
+
+
 def last_place(number: float, digits: int) -> float:
     """The worth of the last of a positive number's significant digits."""
     return 10.0 ** (_to_digits(number, digits).adjusted() - digits + 1)
@@ -90,6 +97,13 @@ def last_place(number: float, digits: int) -> float:
 def _decimal(number: float) -> Decimal:
     # The shortest decimal form, so that 0.0125 is a tie and not a hair under it.
     return Decimal(repr(float(number)))
+
+
+def _to_place(number: float, like: Decimal) -> Decimal:
+    """A half goes away from zero, also one that a sum or a mean has left a hair short."""
+    finer = Decimal(1).scaleb(int(like.as_tuple().exponent) - _GUARD_DIGITS, _EXACT)
+    short = _decimal(number).quantize(finer, context=_EXACT).quantize(like, context=_EXACT)
+    return short if short else abs(short)
 
 
 def _to_digits(number: float, digits: int) -> Decimal:

@@ -1,6 +1,7 @@
 """From a wall's job to its result."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from emisso.errors import InputError
@@ -52,7 +53,7 @@ def evaluate_wall(
     if required_w_m2k:
         loaded = loaded.model_copy(update={"required_w_m2k": required_w_m2k, "limits": None})
     try:
-        return _by_method(loaded)
+        return replace(_by_method(loaded), job=loaded)
     except InputError as error:
         if isinstance(job, WallJob):
             raise

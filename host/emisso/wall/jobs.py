@@ -8,11 +8,12 @@ from emisso.files.images import Area
 from emisso.files.jobs import JobModel, JobPath
 from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
+from emisso.particulars import ReportParticulars
 from emisso.radiometry import CAMERA_BAND_UM, Conversion
 from emisso.wall.values import Emissivity, HeatFlow, PlainCelsius, Positive, Temperature, TemperatureRange
 
 
-class WallJob(JobModel):
+class WallJob(ReportParticulars):
     """What the methods share. `influences` are relative uncertainties of U that no reading shows."""
 
     name: str = ""

@@ -42,6 +42,7 @@ class WallResult:
     labels: Mapping[str, str] = field(default_factory=dict)
     target: str | None = None
     understated: bool = False
+    job: WallJob | None = None
 
 
 def limits_of(job: WallJob) -> Limits | None:

@@ -3,11 +3,15 @@
 from emisso.blackbody import ModeResult, Verification, VerifyJob
 from emisso.blackbody.checks import telling_apart
 from emisso.blackbody.conversion import settings_at
-from emisso.blackbody.job import Party
 from emisso.reports import paper
+from emisso.reports.wording import NOT_STATED as NOT_STATED
+from emisso.reports.wording import fixed as fixed
+from emisso.reports.wording import minus as minus
+from emisso.reports.wording import party as party
+from emisso.reports.wording import short as short
+from emisso.reports.wording import signed as signed
 from emisso.uncertainty import rounded
 
-NOT_STATED = "not stated"
 PROCEDURE = "OIML TC 11/SC 3/N2"
 PROCEDURE_IN_FULL = f"Draft recommendation {PROCEDURE}, blackbody radiators from −50 to 2500 °C"
 SUCCESSOR = (
@@ -112,28 +116,6 @@ def reference_use(result: Verification) -> str:
 def period(result: Verification) -> str:
     last = str(result.job.date or NOT_STATED)
     return last if result.run is None or result.run.began == last else f"{result.run.began} to {last}"
-
-
-def party(who: Party | None) -> str:
-    return "\n".join(filter(None, [who.name, who.address])) if who else NOT_STATED
-
-
-def minus(text: str) -> str:
-    """A number's sign as print has it, and none on a zero."""
-    return text[1:] if text[0] in "+-" and not text.strip("+-0.") else text.replace("-", "−")
-
-
-def fixed(value: float, decimals: int = 3) -> str:
-    return minus(f"{value:.{decimals}f}")
-
-
-def signed(value: float, decimals: int = 3) -> str:
-    return minus(f"{value:+.{decimals}f}")
-
-
-def short(value: float | None) -> str:
-    """A number from the job, as it was given."""
-    return NOT_STATED if value is None else minus(f"{value:.10g}")
 
 
 def against(value: float, limit: float) -> str:

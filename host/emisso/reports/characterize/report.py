@@ -1,5 +1,6 @@
 """An overview, a section for each item, the instrument's budget, and the profile."""
 
+import datetime
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,8 @@ from emisso.reports.characterize.items import section, shown
 from emisso.reports.csvfile import csv_bytes
 from emisso.reports.document import Block, Document, Figure, Heading, Notice, Table, Text
 from emisso.reports.emissometer.document import TERMS
+from emisso.reports.emissometer.subject import standards_used
+from emisso.reports.frame import Stated, Subject, framed
 from emisso.reports.report import Report
 from emisso.uncertainty import significant
 
@@ -61,7 +64,21 @@ def characterize_report(result: Characterization) -> Report:
     document = Document(
         "Characterisation of an emissometer", blocks + _summary(result), result.profile.name, result.target
     )
-    return Report(STEM, document, data, files, result.favourable)
+    return framed(Report(STEM, document, data, files, result.favourable), result.work.job, _subject(result))
+
+
+def _subject(result: Characterization) -> Subject:
+    return Subject(
+        result.profile.name,
+        "Characterisation of a hemisphere emissometer, after Hameury et al. 2021",
+        [
+            Stated(": ".join(_TITLES[name]), item.finding.figure, item.conformity)
+            for name, item in result.items.items()
+        ],
+        measured=datetime.date.today() if result.live else None,
+        references=standards_used(result.setup) if result.work.job.standards else (),
+        objections=[f"{_TITLES[name][0]} has no result." for name in result.failed],
+    )
 
 
 def _overview(result: Characterization) -> Table:

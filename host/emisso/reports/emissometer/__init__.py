@@ -5,6 +5,8 @@ from emisso.labbook import LabBook
 from emisso.reports.emissometer.data import result_files, result_json
 from emisso.reports.emissometer.document import result_document
 from emisso.reports.emissometer.quality import chart_report, register_report
+from emisso.reports.emissometer.subject import subject
+from emisso.reports.frame import framed
 from emisso.reports.records import file_report
 from emisso.reports.report import Report
 
@@ -19,7 +21,10 @@ FILES = (
 
 def emissivity_report(result: EmissivityResult) -> Report:
     """Terminal tables, JSON, CSV and PDF; `.save(folder)` writes the files."""
-    return Report(STEM, result_document(result), result_json(result), result_files(result), result.favourable)
+    report = Report(
+        STEM, result_document(result), result_json(result), result_files(result), result.favourable
+    )
+    return framed(report, result.setup.plan, subject(result))
 
 
 def issue_report(result: EmissivityResult, book: LabBook) -> Report:

@@ -17,6 +17,7 @@ from emisso.reports.csvfile import csv_bytes
 _MEASURED = ("hemisphere_c", "detector_c", "open_uv", "initial_uv", "initial_u_uv", "exposure_s", "lag_s")
 # Columns that were added later come last, so that a spreadsheet's references to the others hold.
 _FIRST_CORRECTIONS: tuple[Correction, ...] = ("warming", "drift", "multi_reflection")
+_ONCE = ("certificate", "laboratory", "customer", "date")
 _BUDGET_COLUMNS = (
     "name",
     "estimate",
@@ -36,7 +37,7 @@ def result_json(result: EmissivityResult) -> dict[str, Any]:
         "kind": RESULT_KIND,
         "version": RESULT_VERSION,
         "title": setup.plan.title,
-        "operator": setup.plan.operator,
+        "operator": setup.plan.operator_name,
         "session": result.session.number if result.session else None,
         "started": result.started,
         "instrument": setup.profile.name,
@@ -217,4 +218,6 @@ def _job_toml(result: EmissivityResult) -> str:
     keys = {"instrument": "emissivity-profile.toml", "readings": "emissivity-readings.csv"}
     keys |= {"simulated": result.target} if result.target else {}
     heading = "# Computes this session again: emisso emissivity emissivity-job.toml\n"
-    return heading + tomli_w.dumps(keys | result.setup.plan_keys())
+    # A document's number is not to be used again, and the readings carry the date.
+    plan = {key: value for key, value in result.setup.plan_keys().items() if key not in _ONCE}
+    return heading + tomli_w.dumps(keys | plan)

@@ -10,7 +10,7 @@ from emisso.emissometer.budget import TERM_OF
 from emisso.emissometer.job import CORRECTIONS, Correction
 from emisso.emissometer.results import ReadingResult
 from emisso.radiometry import CONVERSIONS, Conversion, conversion_uncertainty
-from emisso.reports.budget import budget_blocks
+from emisso.reports.budget import budget_blocks, decision_rule, limits_text
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Table, Text
 from emisso.reports.emissometer.plots import drift_figures, hemisphere_figures, waveform_figures
 from emisso.uncertainty import rounded, significant
@@ -61,8 +61,8 @@ def _facts(result: EmissivityResult) -> Iterator[tuple[str, str]]:
         yield "Session", str(result.session.number)
     if result.started:
         yield "Date", f"{result.started:%Y-%m-%d %H:%M}"
-    if setup.plan.operator:
-        yield "Operator", setup.plan.operator
+    if setup.plan.operator_name:
+        yield "Operator", setup.plan.operator_name
     yield (
         "Method",
         f"reflection of a hemisphere at {setup.conditions.hemisphere_c:g} °C (Hameury et al. 2021)",
@@ -111,7 +111,8 @@ def _summary(result: EmissivityResult, only: Literal["pdf", "terminal"]) -> list
         "Declared": _declared,
         "Truth" if _knows_truth(result) else "Reference": _reference,
         "En": lambda one: _signed(one.comparison.normalised_error, 2) if one.comparison else None,
-        "Limits": _verdict,
+        "Limits": lambda one: limits_text(found) if (found := one.emissivity.conformity) else None,
+        "Outcome": _verdict,
         "Status": lambda one: "CHECK FAILED" if one.in_doubt else "provisional" if one.provisional else None,
     }
     shown = {name: cell for name, cell in optional.items() if any(map(cell, result.samples))}
@@ -167,6 +168,12 @@ def _verdict(sample: SampleResult) -> str | None:
 def _summary_notes(result: EmissivityResult) -> Iterator[str]:
     plan = result.setup.plan
     yield "U is the expanded uncertainty, for a coverage of about 95 %."
+    judged: dict[str, list[str]] = {}
+    for one in result.samples:
+        if decision := one.emissivity.conformity:
+            judged.setdefault(decision_rule(decision, one.emissivity, each=True), []).append(one.name)
+    for said, names in judged.items():
+        yield f"Decision rule{' for ' + ', '.join(names) if len(judged) > 1 else ''}: {said}."
     if compared := [one.comparison for one in result.samples if one.comparison]:
         agree = f"{sum(one.agrees for one in compared)} of {len(compared)}"
         if _knows_truth(result):

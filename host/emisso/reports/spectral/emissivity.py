@@ -1,6 +1,6 @@
 """The report of `emisso spectral`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,6 +17,7 @@ from emisso.reports.budget import (
 )
 from emisso.reports.csvfile import csv_bytes
 from emisso.reports.document import Block, Document, Facts, Figure, Heading, Notice, Table, Text, slug
+from emisso.reports.frame import Stated, Subject, framed
 from emisso.reports.report import Report
 from emisso.reports.spectral.exports import spectrum_csv, spectrum_jcamp
 from emisso.reports.spectral.labels import LABELS, SHORT_LABELS
@@ -26,6 +27,7 @@ from emisso.reports.spectral.total import (
     assessed,
     assumed,
     percent,
+    total_band,
     total_facts,
     total_json,
     total_row,
@@ -75,7 +77,25 @@ def spectral_report(result: SpectralResult) -> Report:
         "warnings": result.warnings,
     }
     document = Document("Spectral emissivity", [Text(_METHOD, "note", only="pdf"), *blocks], result.title)
-    return Report(_STEM, document, data, _files(result, suffixes), result.favourable)
+    report = Report(_STEM, document, data, _files(result, suffixes), result.favourable)
+    subject = Subject(
+        ", ".join(dict.fromkeys(filter(None, (run.job.sample.name for run in runs)))) or result.title,
+        "FTIR radiometry against a blackbody at two temperatures (Honnerová, Martan and Honner)",
+        [stated for run in runs for stated in _stated(run, f"{run.name}: " * is_series)],
+    )
+    return framed(report, runs[0].job, subject)
+
+
+def _stated(run: Run, start: str) -> Iterator[Stated]:
+    inferred = "inferred, not measured" * (run.temperature_source == "inferred")
+    yield Stated(f"{start}Temperature", run.temperature_c, remark=inferred)
+    if total := run.total:
+        covered = f"{percent(total.covered)} measured"
+        yield Stated(f"{start}Total normal ε, {total_band(total)}", total.normal, remark=covered)
+        if total.conversion != "none":
+            yield Stated(f"{start}Hemispherical ε, {total_band(total)}", total.hemispherical, remark=covered)
+    for point in run.points:
+        yield Stated(f"{start}ε at {point.wavelength_um:.4g} µm", point.emissivity, remark=_mark(point))
 
 
 def _files(result: SpectralResult, suffixes: Sequence[str]) -> dict[str, Callable[[], bytes]]:

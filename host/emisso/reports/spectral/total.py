@@ -104,7 +104,7 @@ def total_row(total: Total) -> list[float]:
 def totals_table(totals: Sequence[Total]) -> Table:
     rows = [
         [
-            _band(each),
+            total_band(each),
             with_uncertainty(each.normal),
             with_uncertainty(each.hemispherical),
             percent(each.covered),
@@ -144,7 +144,7 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f} %"
 
 
-def _band(total: Total) -> str:
+def total_band(total: Total) -> str:
     if math.isinf(total.to_um):
         return f"from {total.from_um:.4g} µm" if total.from_um else "all wavelengths"
     return f"{total.from_um:.4g}–{total.to_um:.4g} µm"

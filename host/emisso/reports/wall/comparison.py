@@ -7,14 +7,16 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from emisso.particulars import Certificate
 from emisso.reports.budget import chance, conformity_blocks, conformity_json
 from emisso.reports.document import Block, Document, Figure, Heading, Notice, Table, Text, slug
+from emisso.reports.frame import Stated, Subject, framed
 from emisso.reports.plots import BLUE, GREEN, RED
 from emisso.reports.report import Report
 from emisso.reports.wall.section import U_AXIS
-from emisso.reports.wall.single import STEM, whole_section
+from emisso.reports.wall.single import STEM, method_of, stated, whole_section
 from emisso.uncertainty import Budget, rounded
-from emisso.wall import Agreement, WallComparison
+from emisso.wall import Agreement, WallComparison, WallJob
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -44,13 +46,42 @@ def comparison_report(comparison: WallComparison) -> Report:
     }
     names = ", ".join(dict.fromkeys(result.name for result in results if result.name))
     target = next((result.target for result in results if result.target), None)
-    return Report(
+    report = Report(
         STEM,
         Document("U-value by several methods", blocks, names, target),
         data,
         files,
         comparison.favourable,
     )
+    subject = Subject(
+        names,
+        "\n".join(dict.fromkeys(map(method_of, results))),
+        [
+            *(stated(result, f"U-value, {name}") for name, result in comparison.results.items()),
+            *([Stated(f"U-value, {_MEAN}", mean)] if mean else []),
+        ],
+        objections=[
+            f"The results {pair.first} and {pair.second} do NOT agree."
+            for pair in comparison.agreements
+            if pair.agree is False
+        ],
+    )
+    if mean:  # the verdict rests on it alone
+        parts = [replace(one, doubt="not judged alone" * bool(one.decision)) for one in subject.results[:-1]]
+        subject = replace(subject, results=[*parts, subject.results[-1]])
+    return framed(report, _particulars([result.job for result in results if result.job]), subject)
+
+
+def _particulars(jobs: list[WallJob]) -> WallJob:
+    """Those of the job that has a number, with everyone's equipment. Of several numbers it takes none."""
+    numbered = [job for job in jobs if job.certificate.number]
+    first = next(iter([*numbered, *(job for job in jobs if job.for_a_customer), *jobs]), WallJob())
+    changes: dict[str, Any] = {
+        "equipment": tuple(dict.fromkeys(one for job in jobs for one in job.equipment))
+    }
+    if len({job.certificate.number for job in numbered}) > 1:
+        changes["certificate"] = Certificate()
+    return first.model_copy(update=changes)
 
 
 def _in_pdf(block: Block, prefix: str) -> Block:
@@ -69,6 +100,7 @@ def _summary(comparison: WallComparison) -> list[Block]:
     return [
         Table(columns, rows, strong_rows=[-1] if mean else []),
         *(conformity_blocks(mean, "U-value") if mean else []),
+        *(said for name, one in budgets.items() if not mean for said in conformity_blocks(one, name)[:1]),
         *(Text(note, "note") for note in _basis(comparison)),
         Table(["Pair", "Difference", "En", "Agree"], [_pair_row(pair) for pair in comparison.agreements]),
         Text(

@@ -6,27 +6,47 @@ from functools import partial
 
 from emisso.reports.budget import budget_blocks, budget_csv, budget_json, conformity_blocks
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Text
+from emisso.reports.frame import Stated, Subject, framed
 from emisso.reports.report import Report
 from emisso.reports.wall.dynamic import dynamic_section
 from emisso.reports.wall.heat_flow import heat_flow_section
 from emisso.reports.wall.layers import layers_section
 from emisso.reports.wall.section import Section
 from emisso.reports.wall.thermography import thermography_section
-from emisso.wall import DynamicResult, HeatFlowResult, LayersResult, ThermographyResult, WallResult
+from emisso.wall import DynamicResult, HeatFlowResult, LayersResult, ThermographyResult, WallJob, WallResult
 
 STEM = "wall"
+_METHODS: dict[type[WallResult], str] = {
+    ThermographyResult: "Internal infrared thermography (Papadakos et al. 2021)",
+    HeatFlowResult: "Heat-flow meter, by the average method of ISO 9869-1",
+    DynamicResult: "Heat-flow meter, by a fitted dynamic model (Gori et al. 2017)",
+    LayersResult: "Calculation from the layers (ISO 6946)",
+}
 
 
 def wall_report(result: WallResult) -> Report:
     """The U-value with its budget and plots."""
     section = whole_section(result)
-    return Report(
+    report = Report(
         STEM,
         Document(f"U-value {section.title}", section.blocks, result.name, result.target),
         {"kind": "wall", **section.data},
         {f"{STEM}-{name}": make for name, make in section.files.items()},
         result.u_value.favourable,
     )
+    subject = Subject(result.name, method_of(result), [stated(result, "U-value")])
+    return framed(report, result.job or WallJob(), subject)
+
+
+def method_of(result: WallResult) -> str:
+    return _METHODS[type(result)]
+
+
+def stated(result: WallResult, name: str) -> Stated:
+    remarks = ["calculated, not measured"] * (not result.measured) + [
+        "U lacks a large term"
+    ] * result.understated
+    return Stated(name, result.u_value, remark="; ".join(remarks))
 
 
 def whole_section(result: WallResult) -> Section:
