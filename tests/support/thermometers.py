@@ -1,12 +1,18 @@
 """Jobs of `emisso calibrate`, and live runs whose truth only the rig knows."""
 
+import math
 import random
 
+import pytest
 import tomli_w
+from scipy.integrate import quad
+from scipy.optimize import brentq
 
+from emisso.errors import InputError
 from emisso.labbook import LabBook
 from emisso.live import Bench
 from emisso.live.stand_in import StandIn
+from emisso.thermometer import calibrate
 from emisso.thermometer.live.session import Calibrating
 from emisso_hil import Rig
 
@@ -113,3 +119,30 @@ def trial(folder, seed, route):
             for one in result.thermometers
             for point, at_c in zip(one.points, setpoints_c, strict=True)
         ]
+
+
+def evaluate(folder, *points, **keys):
+    """The first thermometer's calibration."""
+    return calibrate(write_job(folder, job_keys(*points, **keys))).thermometers[0]
+
+
+def refusal(folder, *points, **keys):
+    with pytest.raises(InputError) as caught:
+        evaluate(folder, *points, **keys)
+    return str(caught.value)
+
+
+def planck(celsius, band=(8, 14)):
+    """By adaptive quadrature, up to a constant factor."""
+
+    def spectral(um):
+        return um**-5 / math.expm1(14387.76877 / (um * (celsius + 273.15)))
+
+    return spectral(band[0]) if band[0] == band[1] else quad(spectral, *band, epsabs=0, epsrel=1e-11)[0]
+
+
+def perfect_c(source_c, setting=0.95, emissivity=1, room_c=21, detector_c=21, band=(8, 14)):
+    """What a perfect thermometer shows, by a root search."""
+    arriving = emissivity * planck(source_c, band) + (1 - emissivity) * planck(room_c, band)
+    own = (1 - setting) * planck(detector_c, band)
+    return brentq(lambda c: setting * planck(c, band) + own - arriving, -150, 9000, xtol=1e-10)

@@ -83,7 +83,7 @@ class Setup:
             radiance_c=apparent_c(expected_c),
             expected_c=expected_c,
             mean_c=mean_c,
-            apparent_c=apparent_c(mean_c),
+            apparent_c=apparent_c(mean_c) if observation.apparent_c is None else observation.apparent_c,
             apparent_u_k=apparent_c(expected_c + budget.u) - apparent_c(expected_c),
             setting=setting,
             correction=budget,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from emisso.errors import InputError
@@ -24,6 +25,7 @@ class _View(NamedTuple):
     setting: float | None
     reflected_c: float | None
     doubts: list[str]
+    apparent_c: float | None = None
 
 
 def with_images(
@@ -52,12 +54,14 @@ def with_images(
             "temperature. Give the thermometer reflected_c, as it was set in the camera."
         )
     means_c = [view.mean_c for view in views]
+    apparent_c = [view.apparent_c for view in views[: len(centred)] if view.apparent_c is not None]
     across = zip(point.field, means_c[len(centred) :], strict=True)
     return replace(
         observation,
         readings_c=tuple(means_c[: len(centred)]),
         setting=first.setting,
         reflected_c=first.reflected_c,
+        apparent_c=fmean(apparent_c) if apparent_c else None,
         area=area,
         field=tuple(Place(place.image.name, place.area, mean_c) for place, mean_c in across),
         warnings=tuple(dict.fromkeys(doubt for view in views for doubt in view.doubts))[:_MOST_WARNINGS],
@@ -75,7 +79,8 @@ def _view(path: Path, area: Area, camera: Thermometer, options: TableOptions) ->
     if stored := image.camera:
         doubts += _stored_doubts(image, camera)
         # The file holds them in single precision.
-        return _View(mean_c, min(round(stored.emissivity, 4), 1.0), round(stored.reflected_c, 3), doubts)
+        setting, reflected_c = min(round(stored.emissivity, 4), 1.0), round(stored.reflected_c, 3)
+        return _View(mean_c, setting, reflected_c, doubts, image.mean(area, apparent=True))
     if camera.emissivity_setting:
         doubts += image.setting_doubts("emissivity_setting", camera.emissivity_setting)
     return _View(mean_c, camera.emissivity_setting or image.titled_emissivity, camera.reflected_c, doubts)

@@ -69,27 +69,38 @@ def _input(given: QuantitySpec, unit: str) -> Input:
 
 
 def _from_table(job: CalibrateJob, path: Path) -> Readings:
-    table = read_table(path, job.table)
-    standards = _standards(table)
-    values, is_signal = _values(table)
-    keys = list(zip(_serials(job, table), _stages(table), _labels(table), strict=True))
-    observations = []
-    for rows in _points(keys, standards):
-        first = rows[0]
-        (serial, stage, _), (basis, _) = keys[first], standards[first]
-        taken = tuple(values[rows][np.isfinite(values[rows])].tolist())
-        if not taken:
-            raise InputError(f"{table.where(first)} has no reading. Enter it, or delete the row.")
-        standard = mean_of(tuple(standards[row][1] for row in rows))
-        if not standard.parts["readings"].u:  # one value, written in each of the point's rows
-            standard = replace(standard, parts={})
-        observation = Observation(table.where(first), serial, stage, basis, standard)
-        signal = mean_of(taken, "") if is_signal[first] else None
-        observations.append(replace(observation, signal=signal, readings_c=() if signal else taken))
+    # A steady display gives the same row many times, so only a whole point counts as pasted twice.
+    table = read_table(path, job.table.model_copy(update={"keep": [*job.table.keep, "repeats"]}))
+    standards, serials, labels = _standards(table), _serials(job, table), _labels(table)
+    by_stage = _stage_columns(table)
+    observations, remarks, seen = [], [], set()
+    for own_stage, shown, signals in by_stage:
+        values, is_signal = _values(table, shown, signals)
+        stages = [own_stage] * len(table) if own_stage else _stages(table)
+        keys = list(zip(serials, stages, labels, strict=True))
+        for rows in _points(keys, standards):
+            first, standards_c = rows[0], tuple(standards[row][1] for row in rows)
+            taken = tuple(values[rows][np.isfinite(values[rows])].tolist())
+            if not taken and own_stage:
+                continue
+            if not taken:
+                raise InputError(f"{table.where(first)} has no reading. Enter it, or delete the row.")
+            if (whole := (keys[first], standards_c, taken)) in seen and "repeats" not in job.table.keep:
+                remarks.append(
+                    f"{path.name}: left out the point from row {table.rows[first]}, an exact repeat of an "
+                    'earlier one, as if pasted twice. To count it, set keep = ["repeats"] under [table].'
+                )
+                continue
+            seen.add(whole)
+            # One value that is written in each of a point's rows says nothing of its scatter.
+            standard = mean_of(standards_c) if len(set(standards_c)) > 1 else Input(standards_c[0], unit="°C")
+            point = Observation(table.where(first), *keys[first][:2], standards[first][0], standard)
+            signal = mean_of(taken, "") if is_signal[first] else None
+            observations.append(replace(point, signal=signal, readings_c=() if signal else taken))
     if len(observations) > _MOST_POINTS:
         raise InputError(f"{path} has over {_MOST_POINTS} points. Keep only the rows of steady temperatures.")
     marks = table.text(column, blank_ok=True) if (column := table.find("simulated")) else [""]
-    return Readings(observations, list(table.warnings), max(marks) or None)
+    return Readings(observations, [*table.warnings, *remarks], max(marks) or None)
 
 
 def _standards(table: Table) -> list[tuple[Basis, float]]:
@@ -113,11 +124,17 @@ def _standards(table: Table) -> list[tuple[Basis, float]]:
     return standards
 
 
-def _values(table: Table) -> tuple[Array, Array]:
-    """A row's readings or signals, side by side, and whether they are signals."""
+def _stage_columns(table: Table) -> list[tuple[Stage | None, list[Column], list[Column]]]:
+    """The columns of readings and of signals, once for each stage if they are headed as found and as left."""
     readings, signals = _numbered(table, "reading_c", "reading"), _numbered(table, "signal", "signal")
-    if not (readings or signals):
-        table.column("reading_c")
+    headed = [(stage, _numbered(table, stage, f"(reading)?{fold(stage)}")) for stage in STAGES]
+    if not (readings or signals) and any(columns for _, columns in headed):
+        return [(stage, columns, []) for stage, columns in headed if columns]
+    return [(None, readings or ([] if signals else [table.column("reading_c")]), signals)]
+
+
+def _values(table: Table, readings: list[Column], signals: list[Column]) -> tuple[Array, Array]:
+    """A row's readings or signals, side by side, and whether they are signals."""
     if len({table.unit_of(column) for column in signals}) > 1:
         raise InputError(f"{table.path}: the columns of signals differ in their unit. Use one for all.")
     shown = [table.temperatures_c(column, blank_ok=True) for column in readings]

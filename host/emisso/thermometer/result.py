@@ -32,7 +32,8 @@ class Observation:
     """One thermometer at one temperature, whether typed, in a table or taken live.
 
     `standard` is the source's temperature as it was read, under the key `basis`. `where` begins a message.
-    `setting` and `reflected_c` are a camera's own, where its images store them.
+    `setting` and `reflected_c` are a camera's own, and `apparent_c` its mean at an emissivity of 1 by its own
+    curve, where its images store them.
     """
 
     where: str
@@ -44,6 +45,7 @@ class Observation:
     signal: Input | None = None
     setting: float | None = None
     reflected_c: float | None = None
+    apparent_c: float | None = None
     area: Area | None = None
     field: tuple[Place, ...] = ()
     terms: Mapping[str, Term] | None = None
