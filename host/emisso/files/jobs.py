@@ -20,6 +20,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from emisso.errors import InputError
+from emisso.files.confine import require_inside
 from emisso.files.limits import MAX_JOB_BYTES, MAX_NESTING
 from emisso.files.text import read_text
 
@@ -42,6 +43,18 @@ _EXPECTED = {
     "path": "a file name in quotes",
     "date": "a date such as 2026-03-14",
 }
+
+
+Key = tuple[str | int, ...]
+"""A place in a job: the names of its tables and the indices of its lists, from 0."""
+
+
+class JobError(InputError):
+    """A job that does not fit its model. `problems` has a sentence for each key at fault."""
+
+    def __init__(self, text: str, problems: Mapping[Key, str] = {}) -> None:
+        super().__init__(text)
+        self.problems = problems
 
 
 def suggestion(word: str, known: list[str]) -> str:
@@ -90,7 +103,11 @@ def _beside_job(value: Any, info: ValidationInfo) -> Any:
             raise ValueError("must name a file.")
         value = Path(os.path.expanduser(value.translate(_ESCAPES_IN_PATHS)))
     if isinstance(value, Path) and info.context:
-        return info.context["folder"] / value
+        value = info.context["folder"] / value
+        try:
+            require_inside(value)
+        except InputError as error:
+            raise ValueError(str(error)) from None
     return value
 
 
@@ -107,7 +124,12 @@ def load_job(path: str | os.PathLike[str], model: type[Model]) -> Model:
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The keys of a TOML file, also one saved by Notepad or holding Windows paths."""
-    text = re.sub(r"\r\n?", "\n", read_text(Path(path), limit=MAX_JOB_BYTES))
+    return read_toml_with_text(path)[0]
+
+
+def read_toml_with_text(path: str | os.PathLike[str]) -> tuple[dict[str, Any], str]:
+    """The keys of a TOML file, and its text as any TOML parser will take it."""
+    text = valid = re.sub(r"\r\n?", "\n", read_text(Path(path), limit=MAX_JOB_BYTES))
     too_deep = InputError(f"{path} nests its tables too deeply: the limit is {MAX_NESTING}. Flatten it.")
     if _LONG_DOTTED_KEY.search(text):  # tomllib needs quadratic time for one
         raise too_deep
@@ -115,14 +137,14 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
         try:
             keys = tomllib.loads(text)
         except tomllib.TOMLDecodeError:
-            keys = tomllib.loads(_QUOTED.sub(_keep_backslashes, text))
+            keys = tomllib.loads(valid := _QUOTED.sub(_keep_backslashes, text))
         if _depth(keys) > MAX_NESTING:
             raise too_deep
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
         raise InputError(_syntax_message(path, text, error)) from None
-    return keys
+    return keys, valid
 
 
 def _depth(value: Any) -> int:
@@ -158,22 +180,22 @@ def parse_job(data: Mapping[str, Any], model: type[Model], path: str | os.PathLi
         return model.model_validate(data, context={"folder": Path(path).parent})
     except ValidationError as error:
         problems = _problems(error.errors(), data)
-    lines = [f"{path}: {problem}" for problem in problems[:_MOST_PROBLEMS_SHOWN]]
+    lines = [f"{path}: {problem}" for problem in [*problems.values()][:_MOST_PROBLEMS_SHOWN]]
     if len(problems) > len(lines):
         lines.append(f"… and {len(problems) - len(lines)} more.")
-    raise InputError("\n".join(lines))
+    raise JobError("\n".join(lines), problems)
 
 
-def _problems(errors: list[ErrorDetails], data: Mapping[str, Any]) -> list[str]:
+def _problems(errors: list[ErrorDetails], data: Mapping[str, Any]) -> dict[Key, str]:
     """One sentence a key. A union reports each of its forms; the one that got furthest was meant."""
-    by_key: dict[tuple[str | int, ...], ErrorDetails] = {}
+    by_key: dict[Key, ErrorDetails] = {}
     for error in sorted(errors, key=lambda error: error["type"].endswith("_type")):
         by_key.setdefault(_key_of(error, data), error)
     parents = {key[:depth] for key in by_key for depth in range(len(key))}
-    return [_sentence(_spelled(key), error) for key, error in by_key.items() if key not in parents]
+    return {key: _sentence(spelled(key), error) for key, error in by_key.items() if key not in parents}
 
 
-def _key_of(error: ErrorDetails, data: Any) -> tuple[str | int, ...]:
+def _key_of(error: ErrorDetails, data: Any) -> Key:
     """The error's place in the file, without the names that pydantic gives to the forms of a union."""
     key: list[str | int] = []
     for part in error["loc"]:
@@ -188,7 +210,8 @@ def _key_of(error: ErrorDetails, data: Any) -> tuple[str | int, ...]:
     return tuple(key)
 
 
-def _spelled(key: tuple[str | int, ...]) -> str:
+def spelled(key: Key) -> str:
+    """As messages name it: modes[2].setpoint_c."""
     text = ""
     for part in key:
         if isinstance(part, int):

@@ -1,6 +1,7 @@
 """The house style of plots. No window and no global Matplotlib state is touched."""
 
 import io
+import threading
 import warnings
 from typing import Any
 
@@ -12,6 +13,7 @@ PURPLE, SKY, YELLOW, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#777777"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, YELLOW, "#000000")
 
 _DOTS_PER_INCH = 200
+_drawing = threading.Lock()  # the style is global while it is in force
 _STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.grid": True,
@@ -36,7 +38,7 @@ def figure_png(figure: Figure, *, simulated: bool = False) -> bytes:
     from matplotlib.figure import Figure as Canvas
 
     style = _STYLE | {"axes.prop_cycle": cycler(color=COLOURS)}
-    with matplotlib.rc_context(style), warnings.catch_warnings():
+    with _drawing, matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the caption beside it has the full text
         canvas = Canvas(figsize=(figure.width_in, figure.height_in), layout="constrained")
         figure.draw(canvas)
