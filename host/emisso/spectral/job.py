@@ -203,7 +203,12 @@ class SpectralJob(Range, ReportParticulars):
 
 def load_jobs(path: str | PathLike[str]) -> list[SpectralJob]:
     """Each entry of `[[series]]` laid over the rest of the job; without a series, the job alone."""
-    common = read_toml(path)
+    return parse_jobs(read_toml(path), path)
+
+
+def parse_jobs(keys: Mapping[str, Any], path: str | PathLike[str]) -> list[SpectralJob]:
+    """As `load_jobs`, for keys that came from the file at `path`."""
+    common = dict(keys)
     series = common.pop("series", None)
     if series is None:
         return [parse_job(common, SpectralJob, path)]
