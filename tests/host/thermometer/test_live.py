@@ -173,11 +173,21 @@ def plain():
     bench.close()
 
 
-def on(plain, person, folder, *setpoints_c, live=None, **keys):
+def on(plain, person, folder, *setpoints_c, live=None, resume=False, **keys):
     live = {"driver": "auto", "readings": 3} | (live or {})
     path = write_job(folder, live_keys(*setpoints_c, live=live, **{"thermometer": BLACK} | keys))
     with LabBook() as book, Bench(person, plain.port, plain) as bench:
-        return Calibrating(bench, book, path).run().thermometers[0]
+        procedure = Calibrating(bench, book, path)
+        if resume:
+            procedure.resume()
+        return procedure.run().thermometers[0]
+
+
+def test_a_series_counts_only_at_the_setting_that_it_was_taken_at(plain, tmp_path):
+    on(plain, Person(lambda: 50.0), tmp_path, 50)
+    [kept] = on(plain, Person(None), tmp_path, 50, resume=True).points
+    [again] = on(plain, Person(lambda: 51.0), tmp_path, 50, resume=True, thermometer=HANDHELD).points
+    assert (kept.mean_c, again.mean_c) == (50, 51)
 
 
 def test_a_thermometer_on_a_port_needs_a_person_only_at_the_start(plain, tmp_path, monkeypatch):

@@ -10,17 +10,6 @@ from emisso.reports.thermometer.results import signal_rows
 from emisso.thermometer import Calibration, Calibrations, PointResult, SignalFit
 
 _POINT_COLUMNS = ("stage", "source_c", "radiance_c", "expected_c", "mean_c", "signal", "emissivity_setting")
-_BUDGET_COLUMNS = (
-    "name",
-    "estimate",
-    "unit",
-    "distribution",
-    "u",
-    "sensitivity",
-    "contribution",
-    "dof",
-    "evaluated",
-)
 _SIGNAL_COLUMNS = ("temperature_c", "signal", "u_k", "U_k", "k", "extrapolated")
 
 
@@ -118,11 +107,11 @@ def points_csv(result: Calibrations, calibration: Calibration) -> bytes:
 
 def budgets_csv(result: Calibrations, calibration: Calibration) -> bytes:
     rows = [
-        [point.stage, point.source_c, *(row[key] for key in _BUDGET_COLUMNS)]
+        {"stage": point.stage, "source_c": point.source_c, **row}
         for point in calibration.points
         for row in budget_json(point.correction)["budget"]
     ]
-    return _csv(result, calibration, ["stage", "source_c", *_BUDGET_COLUMNS], rows)
+    return _csv(result, calibration, list(rows[0]), [row.values() for row in rows])
 
 
 def signals_csv(result: Calibrations, calibration: Calibration) -> bytes:

@@ -30,6 +30,17 @@ class Gauge:
         """Whether it is read without a person."""
         return self.connected is not None or self._bench.console.tireless
 
+    @property
+    def instruction(self) -> str:
+        """How it must be set for the results to hold."""
+        spec = self.spec
+        if isinstance(spec, Thermometer) and spec.signal_unit:
+            return f"Set {self.name} to one gain for all points, and zero its dark signal."
+        text = f"Set {self.name} to °C and an emissivity of {spec.emissivity_setting or 1:g}"
+        if isinstance(spec, Thermometer) and spec.reflected_c is not None:
+            text += f", with a reflected temperature of {spec.reflected_c:g} °C"
+        return f"{text}."
+
     def aim(self) -> None:
         text, band = f"Aim {self.name} at the centre of the source.", self.spec.stated_band
         if isinstance(self.spec, Thermometer):

@@ -43,12 +43,12 @@ class Steps:
         self._bench.sleep(_BOOT_S)
         for index, stop in enumerate(self._stops):
             self._index, self._reference_c = index, []
-            self._adjust(stop[0])
             moved = self._go_to(stop[0].setpoint_c)
             if index == 0:
                 self._set_up()  # while the source warms
             if moved:
                 self._settle()
+            self._adjust(stop[0])
             for task in stop:
                 self._measure(task)
 
@@ -60,11 +60,7 @@ class Steps:
         return True
 
     def _set_up(self) -> None:
-        settings = [
-            f"{gauge.name} to an emissivity of {gauge.spec.emissivity_setting or 1:g}"
-            for gauge in self._viewers
-        ]
-        self._bench.ask(Prompt(f"Set to °C, and set {'; '.join(settings)}."))
+        self._bench.ask(Prompt(" ".join(gauge.instruction for gauge in self._viewers)))
         for gauge in self._viewers:
             gauge.require_setting()
             if self._in_place and gauge.automatic:
