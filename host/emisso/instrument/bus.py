@@ -10,22 +10,25 @@ from dataclasses import astuple, dataclass, field
 from functools import partial
 from typing import Any
 
-from emisso.errors import InputError
 from emisso.instrument.devices import Identity, Source, SourceState, Thermometer
-from emisso.instrument.drivers import DRIVERS
+from emisso.instrument.drivers import Driver, driver_named
 from emisso.instrument.lines import LinePort
 from emisso.instrument.owner import Connection, Effect, OtherKind, Unowned
+from emisso.instrument.wire import SILENCE_S, Wire
 
 _log = logging.getLogger(__name__)
 
 _KIND = "another maker's instrument"
-_TIMEOUT_S = 2.0
-_WATCHING = ("sources", "describe", "read_c", "state", "settings")
+_WATCHING = ("sources", "describe", "read_c", "state", "settings", "safe_setpoint_c")
 
 
 @dataclass(frozen=True)
 class Device:
-    """Where an instrument is, and how to speak to it. `options`, such as an address, go to its driver."""
+    """Where an instrument is, and how to speak to it.
+
+    `port` is a serial port, or `socket://HOST:N` or `rfc2217://HOST:N` for a device server. `baud` is the
+    maker's default if None. `options`, such as `address`, go to the driver; one that is None is left out.
+    """
 
     driver: str
     port: str
@@ -36,8 +39,8 @@ class Device:
 class _Bus:
     """A unit is a driver's name with its options, as JSON. A call is a unit, a method and its arguments."""
 
-    def __init__(self, port: str, baud: int) -> None:
-        self._port = LinePort(port, baud=baud, timeout_s=_TIMEOUT_S)
+    def __init__(self, port: str, driver: Driver, baud: int | None) -> None:
+        self._port = Wire(port, baud or driver.baud, driver.parity)
         self._units: dict[str, Thermometer] = {}
 
     def identify(self) -> str:
@@ -53,7 +56,7 @@ class _Bus:
             return [unit for unit, found in self._units.items() if isinstance(found, Source)]
         if unit not in self._units:
             driver, options = json.loads(unit)
-            self._units[unit] = DRIVERS[driver].make(self._port, **options)
+            self._units[unit] = driver_named(driver).make(self._port, **options)
         instrument = self._units[unit]
         if method == "describe":
             return astuple(instrument.identity), instrument.warnings, isinstance(instrument, Source)
@@ -76,10 +79,11 @@ class Instrument(Source):
     """
 
     def __init__(self, device: Device) -> None:
-        if device.driver not in DRIVERS:
-            raise InputError(f"There is no driver {device.driver!r}. Choose one of {', '.join(DRIVERS)}.")
-        opener = partial(_Bus, device.port, device.baud or DRIVERS[device.driver].baud)
-        self._unit = json.dumps([device.driver, dict(device.options)], sort_keys=True)
+        self.device, driver = device, driver_named(device.driver)
+        opener = partial(_Bus, device.port, driver, device.baud)
+        # With its default address filled in, an instrument is one unit however a command names it.
+        options = driver.checked(device.driver, device.options)
+        self._unit = json.dumps([device.driver, options], sort_keys=True)
         self._connection = Connection(device.port, _KIND, opener)
         try:
             identity, warnings, self.is_source = self._call("describe")
@@ -113,6 +117,10 @@ class Instrument(Source):
     def off(self) -> None:
         self._call("off")
 
+    def safe_setpoint_c(self) -> float | None:
+        setpoint_c: float | None = self._call("safe_setpoint_c")
+        return setpoint_c
+
     def reserved(self, purpose: str) -> AbstractContextManager[None]:
         return self._connection.reserved(self._unit, purpose)
 
@@ -145,7 +153,7 @@ def find_driver(port: str, baud: int) -> str:
     except OtherKind:
         return "emisso"
     except Unowned:
-        with LinePort(port, baud=baud, timeout_s=_TIMEOUT_S) as lines:
+        with LinePort(port, baud=baud, timeout_s=SILENCE_S) as lines:
             lines.write("*IDN?")
             answer = next(lines.lines(), "")
         driver = "fluke-4180" if re.search("fluke|hart", answer, re.IGNORECASE) else "emisso"

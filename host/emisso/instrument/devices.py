@@ -72,7 +72,7 @@ class Source(Thermometer):
 
     @abstractmethod
     def preset(self, setpoint_c: float) -> None:
-        """Check a setpoint and store it, without switching on. One that it cannot hold is raised."""
+        """Check a setpoint without heating towards it. One that it cannot hold is raised."""
 
     @abstractmethod
     def hold(self, setpoint_c: float) -> None:
@@ -84,6 +84,10 @@ class Source(Thermometer):
 
     def read_c(self) -> float | None:
         return self.state().reading_c
+
+    def safe_setpoint_c(self) -> float | None:
+        """Where `off` takes a source that has no command to switch off; None if it has one."""
+        return None
 
     def off_after_silence(self, seconds: int) -> bool:
         """Have it switch off by itself once the computer has been silent so long. False if it cannot."""
