@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow lint bench wheel clean
+.PHONY: demo test test-slow test-windows lint bench wheel clean
 
 demo: .venv/.product
 	$(BIN)/emisso demo
@@ -13,6 +13,10 @@ test: .venv/.tools
 
 test-slow: .venv/.tools
 	$(BIN)/pytest -q -n auto --dist worksteal -m slow
+
+test-windows: | $(BIN)/python
+	$(PIP) install uv
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/windows/run -q -n auto --dist worksteal
 
 lint: .venv/.tools build/stubs
 	$(BIN)/ruff check .

@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from emisso_hil.makers import Eurotherm, limit_c
+
 if TYPE_CHECKING:
     from emisso_hil.simulation import Simulation
 
@@ -32,6 +34,7 @@ class Cable:
         self.reboots = False  # opening the port resets the board, as it does an ESP32 behind a UART bridge
         self.plugged = True
         self.on_pull: list[Callable[[], None]] = []
+        self._eurotherm = (spec := simulation.scenario.eurotherm) and Eurotherm(simulation, spec)
         self._simulation = simulation
         self._random = simulation.random("cable")
         self._fluke_identity = f"FLUKE,4180,sim-{target},1.0\n".encode()
@@ -50,6 +53,9 @@ class Cable:
     def carry(self, data: bytes, listener: Callable[[bytes], None], *, wait: bool = True) -> None:
         """From the host. Answers go to `listener`; with `wait`, time passes until the firmware listens."""
         self._listener = listener
+        if self._eurotherm:
+            self.deliver(self._eurotherm.hear(self._damaged(data)))
+            return
         if self.reboots:
             self.reboots = False
             self._half_line = b""
@@ -78,6 +84,10 @@ class Cable:
                 return self._fluke_identity
             if line.strip().upper() in (b"UNIT:TEMP?", b"UNIT:TEMPERATURE?"):
                 return b"C\n"
+            if line.strip().upper() in (b"SOUR:EMIS?", b"SOURCE:EMISSIVITY?"):
+                return b"1.000\n"
+            if limit := re.fullmatch(rb"SOUR(?:CE)?:SPO(?:INT)?\? +(MIN|MAX)", line.strip().upper()):
+                return b"%.3f\n" % limit_c(self._simulation, highest=limit[1] == b"MAX")
             if not _FLUKE_COMMAND.fullmatch(line):
                 line = b"UNKNOWN\n"  # queues the error that the real one would
         return self._simulation.converse(line)

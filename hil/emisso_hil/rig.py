@@ -152,7 +152,7 @@ class Rig:
 
     @property
     def pyrometer_port(self) -> str:
-        """The reference pyrometer as a second instrument. It answers any query with °C."""
+        """The reference pyrometer as a second instrument. It answers any query with °C, or is an Impac."""
         return self.switchboard.pyrometer_port()
 
     @property

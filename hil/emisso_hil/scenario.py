@@ -10,6 +10,7 @@ from pydantic import Field, TypeAdapter, ValidationError, field_validator, model
 from emisso.errors import InputError
 from emisso.files.jobs import JobModel, JobPath, parse_job, read_toml, suggestion
 from emisso_hil.faults import FAULTS, FaultSettings, check_fit, check_settings
+from emisso_hil.makers import EurothermSpec, ImpacSpec
 from emisso_hil.optics import Surface
 from emisso_hil.plant import BUILT_IN_PLANTS, TICK_S, PlantSpec, ThermocoupleType
 from emisso_hil.radiator import PyrometerSpec, RadiatorSpec
@@ -120,6 +121,8 @@ class Scenario(JobModel):
     pyrometer: PyrometerSpec = Field(default_factory=PyrometerSpec)
     contact: PyrometerSpec = Field(default_factory=PyrometerSpec)
     thermometers: dict[str, ThermometerSpec] = Field(default_factory=dict)
+    eurotherm: EurothermSpec | None = None
+    impac: ImpacSpec | None = None
 
     @property
     def plants(self) -> list[PlantSpec]:

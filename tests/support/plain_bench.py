@@ -1,10 +1,8 @@
-"""Another maker's radiator and a pyrometer, each on a pseudo-terminal, in virtual time."""
+"""Another maker's radiator and a pyrometer, each on its own port, in virtual time."""
 
-import contextlib
 import math
-import os
-import threading
-import tty
+
+from emisso_hil.ports.protocol_rig import Endpoint, publish, withdraw
 
 ROOM_C = 21.0
 
@@ -17,14 +15,13 @@ class PlainBench:
 
     def __init__(self):
         self.time_s, self.body_c, self.setpoint_c, self.on, self.tripped = 0.0, ROOM_C, 25.0, False, False
-        self.error_k, self.unit, self.band, self.pyrometer_reply = 0.3, "C", "1", None
+        self.error_k, self.emissivity, self.band, self.pyrometer_reply = 0.3, "1.000", "1", None
         self.at, self.starts, self.reads_from_c = {}, [], -50
-        self._descriptors = []
         self.port, self.pyrometer_port = self._serve(self._radiator), self._serve(self._pyrometer)
 
     def close(self):
-        for descriptor in self._descriptors:
-            os.close(descriptor)
+        withdraw(self.port)
+        withdraw(self.pyrometer_port)
 
     def now(self):
         return 1.8e9 + self.time_s
@@ -50,7 +47,10 @@ class PlainBench:
                 self.starts.append((self.setpoint_c, self.body_c))
         return {
             "*IDN?": "FLUKE,4180,A1,1.00",
-            "UNIT:TEMP?": self.unit,
+            "UNIT:TEMP?": "C",
+            "SOUR:EMIS?": self.emissivity,
+            "SOUR:SPO? MIN": "0",
+            "SOUR:SPO? MAX": "600",
             "SOUR:SPO?": f"{self.setpoint_c:.2f}",
             "SOUR:SENS:DATA?": f"{self.reading_c:.3f}" if self.body_c > self.reads_from_c else "9.91E37",
             "SOUR:PROT:TRIP?": f"{self.tripped:d}",
@@ -64,18 +64,11 @@ class PlainBench:
         return self.pyrometer_reply or f"{self.reading_c + self.error_k + 0.1 * (self.band == '2'):+.3f} C"
 
     def _serve(self, answer):
-        near, far = os.openpty()
-        tty.setraw(far)
-        self._descriptors.append(far)
+        def hear(data, send):
+            if (reply := answer(data.decode().strip())) is not None:
+                send(f"{reply}\r\n".encode())
 
-        def serve():
-            with contextlib.suppress(OSError), open(near, "rb") as lines:
-                for line in lines:
-                    if (reply := answer(line.decode().strip())) is not None:
-                        os.write(near, f"{reply}\r\n".encode())
-
-        threading.Thread(target=serve, daemon=True).start()
-        return os.ttyname(far)
+        return publish(Endpoint(hear, lambda done, seconds: None, lambda: True))
 
 
 class Person:

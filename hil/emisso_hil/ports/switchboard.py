@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from emisso_hil.makers import impac_answer
 from emisso_hil.ports.protocol_rig import Endpoint, publish, withdraw
 from emisso_hil.ports.system import Receiver, SystemPort, open_system_port
 from emisso_hil.simulation import TICKS_PER_S, Simulation, ticks_in
@@ -97,8 +98,10 @@ class Switchboard:
     def _to_pyrometer(self, data: bytes, answer: Callable[[bytes], None]) -> None:
         *lines, rest = re.split(rb"[\r\n]", self._pyrometer_line + data)
         self._pyrometer_line = rest[-256:]
-        for line in (line.strip().upper() for line in lines):
-            if line == b"*IDN?":
+        for line in (line.strip() for line in lines):
+            if impac := self._simulation.scenario.impac:
+                answer(impac_answer(impac, line, self._read_pyrometer))
+            elif line.upper() == b"*IDN?":
                 answer(b"emisso,sim-pyrometer,SIMULATED,1.0\n")
             elif b"?" in line:
                 answer(f"{self._read_pyrometer():.3f}\n".encode())

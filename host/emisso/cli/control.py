@@ -6,11 +6,23 @@ from typing import Annotated
 import typer
 
 from emisso.cli.common import Json, Output
+from emisso.cli.instruments import (
+    Address,
+    Baud,
+    Driver,
+    chosen_device,
+    connected,
+    instrument_report,
+    set_source,
+    source_off,
+)
 from emisso.cli.live import LoopChoice, Port, Record, Sim, Target, open_bench, the_loop
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.bus import off_in_use
+from emisso.instrument.everyday import reading_of
 from emisso.reports import terminal
-from emisso.reports.control import sources_off_report, status_report
+from emisso.reports.control import status_report
+from emisso.reports.instruments import sources_off_report
 
 commands = typer.Typer()
 
@@ -32,12 +44,20 @@ def set_command(
         bool, typer.Option("--save", help="Keep setpoint, rate and cutout through a reset.")
     ] = False,
     port: Port = None,
+    driver: Driver = None,
+    address: Address = None,
+    baud: Baud = None,
     sim: Sim = None,
     target: Target = None,
     record: Record = None,
     json: Json = False,
 ) -> None:
     """Switch a loop on and hold a temperature, also after this command has ended."""
+    ours = {"--loop": loop, "--rate-k-min": rate_k_min, "--cutout-c": cutout_c, "--save": save}
+    if device := chosen_device(driver, port, baud, ours | {"--record": record}, address=address):
+        with connected(device, sim, target, source=True) as (bench, source):
+            Output(json).deliver(set_source(bench, source, setpoint_c, timeout_min * 60 if wait else None))
+        return
     from emisso.control import set_temperature
     from emisso.reports.monitor import status_line
 
@@ -65,8 +85,20 @@ def set_command(
 
 
 @commands.command()
-def status(port: Port = None, sim: Sim = None, target: Target = None, json: Json = False) -> None:
+def status(
+    port: Port = None,
+    driver: Driver = None,
+    address: Address = None,
+    baud: Baud = None,
+    sim: Sim = None,
+    target: Target = None,
+    json: Json = False,
+) -> None:
     """Show each loop, and explain any trip (exit status 3)."""
+    if device := chosen_device(driver, port, baud, {}, address=address):
+        with connected(device, sim, target) as (bench, instrument):
+            Output(json).deliver(instrument_report(bench, instrument, reading_of(instrument)))
+        return
     with open_bench(port, sim, target) as bench, bench.controller() as controller:
         report = status_report(controller, bench.target)
     Output(json).deliver(report)
@@ -83,11 +115,18 @@ def off(
         typer.Option("--cold", help="Vouch that a source below its sensor's range has cooled to the room."),
     ] = False,
     port: Port = None,
+    driver: Driver = None,
+    address: Address = None,
+    baud: Baud = None,
     sim: Sim = None,
     target: Target = None,
     json: Json = False,
 ) -> None:
     """Switch every loop off, or the one named, also while another command is running."""
+    ours = {"--loop": loop, "--clear": clear, "--cold": cold}
+    if device := chosen_device(driver, port, baud, ours, address=address):
+        with connected(device, sim, target, source=True) as (bench, source):
+            return Output(json).deliver(source_off(bench, source))
     with open_bench(port, sim, target) as bench:
         if sources := off_in_use(bench.port):
             return Output(json).deliver(sources_off_report(bench.port, sources))

@@ -20,6 +20,7 @@ from emisso.cli import (
     emissivity,
     init,
     inspect,
+    instruments,
     logs,
     measure,
     monitor,
@@ -51,7 +52,7 @@ app = typer.Typer(
 _PANELS = {
     "Start": [demo, init, inspect],
     "Measure": [measure, emissivity, characterize, verify, calibrate, spectral, wall, budget],
-    "Controller": [control, monitor, tune, boards],
+    "Controller": [instruments, control, monitor, tune, boards],
     "Lab book": [records, standards],
     "Simulation": [rig],
 }

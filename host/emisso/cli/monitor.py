@@ -10,11 +10,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emisso.cli.common import Json, say
+from emisso.cli.instruments import Address, Baud, Driver, Query, Unit, chosen_device, connected
 from emisso.cli.live import LoopChoice, Port, Record, Sim, Target, open_bench
 from emisso.errors import InstrumentError
 from emisso.files.output import check_folder, write_error
+from emisso.instrument import Instrument
+from emisso.instrument.everyday import Reading, watch_instrument
+from emisso.live import Bench
 from emisso.reports import terminal
 from emisso.reports.csvfile import csv_line
+from emisso.reports.document import printable
 from emisso.reports.jsonfile import json_text
 
 if TYPE_CHECKING:
@@ -34,18 +39,27 @@ def monitor(
     every_s: Annotated[float, typer.Option("--every-s", min=0.1, max=3600, help="Time between samples.")] = 1,
     seconds: Annotated[float | None, typer.Option("--seconds", min=0, help="Stop after so long.")] = None,
     port: Port = None,
+    driver: Driver = None,
+    address: Address = None,
+    baud: Baud = None,
+    query: Query = None,
+    unit: Unit = None,
     sim: Sim = None,
     target: Target = None,
     record: Record = None,
     json: Json = False,
 ) -> None:
-    """Watch the loops live, with a trend and, if wanted, a log. It changes nothing."""
+    """Watch the loops or an instrument live, with a trend and, if wanted, a log. It changes nothing."""
     from emisso.control import watch
     from emisso.instrument.trips import explain_trip
     from emisso.reports.monitor import sample_json, sample_row
 
     if seconds is None:
         seconds = _SIMULATED_S if sim else math.inf
+    ours = {"--loop": loop, "--record": record}
+    if device := chosen_device(driver, port, baud, ours, address=address, query=query, unit=unit):
+        with connected(device, sim, target) as (bench, other), bench.awake(), _log(csv, overwrite) as log:
+            return _follow(bench, other, every_s, seconds, log, json)
     trips: list[str] = []
     with (
         open_bench(port, sim, target, record) as bench,
@@ -75,6 +89,45 @@ def monitor(
             _show(f"Controller on {controller.port}" + (" (SIMULATED)" if simulated else ""), samples())
     if trips:
         raise InstrumentError("\n".join(f"Tripped on {explain_trip(trip)}" for trip in trips))
+    return None
+
+
+def _follow(
+    bench: Bench,
+    instrument: Instrument,
+    every_s: float,
+    seconds: float,
+    log: Callable[[dict[str, object]], None],
+    json: bool,
+) -> None:
+    """The same for another maker's instrument. A fault is logged as one, and the watch goes on."""
+    from rich.live import Live
+
+    from emisso.reports.instruments import reading_line, reading_row, reading_view
+
+    console, settings = terminal.console(), instrument.settings()
+    title = f"{instrument.identity.describe()} on {bench.port}" + (" (SIMULATED)" if bench.target else "")
+    for warning in instrument.warnings:
+        say(f"Warning: {warning}", "yellow")
+    history: deque[Reading] = deque(maxlen=_TREND_SAMPLES)
+    with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
+        live = stack.enter_context(Live(console=console)) if console.is_terminal and not json else None
+        if not (json or live):
+            typer.echo(printable(title))
+        for now, elapsed_s, reading in watch_instrument(instrument, every_s, seconds, bench.clock):
+            history.append(reading)
+            row = reading_row(now, elapsed_s, reading, instrument.is_source)
+            log(row | ({"simulated": bench.target} if bench.target else {}))
+            if json:
+                more = {"time": row.pop("timestamp"), "warnings": instrument.warnings, **settings}
+                more |= {"target": bench.target, "simulated": True} if bench.target else {}
+                typer.echo(json_text(row | more, one_line=True))
+            elif live:
+                live.update(reading_view(printable(title), history, console.width))
+            else:
+                typer.echo(f"{elapsed_s:8.1f} s  {reading_line(reading)}")
+    if history and history[-1].fault:
+        raise InstrumentError(history[-1].fault)
 
 
 def _show(title: str, samples: Iterable["Sample"]) -> None:

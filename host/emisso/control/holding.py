@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from emisso.errors import InstrumentError
 from emisso.instrument import BoardRestarted, Clock, Loop, LoopStatus, WallClock
+from emisso.instrument.clock import moments
 
 POLL_S = 1.0
 LONGEST_SILENCE_S = 60
@@ -72,15 +73,10 @@ def watch(
     loops: Sequence[Loop], *, every_s: float = POLL_S, seconds: float = math.inf, clock: Clock | None = None
 ) -> Iterator[Sample]:
     """A sample every `every_s`, without drifting. It changes nothing, and outlasts trips and resets."""
-    clock = clock or WallClock()
-    start = clock.now()
-    due_s = 0.0
-    while due_s <= seconds:
-        clock.sleep(max(start + due_s - clock.now(), 0))
-        now, restarted = clock.now(), False
+    for now, elapsed_s in moments(every_s, seconds, clock or WallClock()):
+        restarted = False
         try:
             statuses = {loop.number: loop.status() for loop in loops}
         except BoardRestarted:
             statuses, restarted = {loop.number: loop.status() for loop in loops}, True
-        yield Sample(now, round(now - start, 3), statuses, restarted)
-        due_s = max(due_s + every_s, math.ceil((clock.now() - start) / every_s) * every_s)
+        yield Sample(now, elapsed_s, statuses, restarted)

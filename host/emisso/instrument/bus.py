@@ -10,6 +10,7 @@ from dataclasses import astuple, dataclass, field
 from functools import partial
 from typing import Any
 
+from emisso.errors import InputError
 from emisso.instrument.devices import Identity, Source, SourceState, Thermometer
 from emisso.instrument.drivers import Driver, driver_named
 from emisso.instrument.lines import LinePort
@@ -75,7 +76,8 @@ class _Bus:
 class Instrument(Source):
     """A driver's instrument, in whichever process has its port. Close it after use.
 
-    It is only a `Thermometer` unless `is_source`.
+    It is only a `Thermometer` unless `is_source`. Temperatures are in °C, whatever the instrument's unit.
+    Raises InputError for a driver or an option that does not exist, and InstrumentError for any fault.
     """
 
     def __init__(self, device: Device) -> None:
@@ -94,6 +96,12 @@ class Instrument(Source):
 
     def close(self) -> None:
         self._connection.close()
+
+    def require_source(self) -> None:
+        if not self.is_source:
+            raise InputError(
+                f"The driver {self.device.driver} only reads a temperature. Choose one for a source."
+            )
 
     def read_c(self) -> float | None:
         reading_c: float | None = self._call("read_c")
@@ -136,13 +144,13 @@ def sources_in_use(port: str) -> list[Device]:
     return []
 
 
-def off_in_use(port: str) -> list[Identity]:
-    """Switch those sources off, and say which they were."""
+def off_in_use(port: str) -> list[tuple[Identity, float | None]]:
+    """Switch those sources off, and say which they were, each with its `safe_setpoint_c`."""
     identities = []
     for device in sources_in_use(port):
         with contextlib.closing(Instrument(device)) as source:
             source.off()
-            identities.append(source.identity)
+            identities.append((source.identity, source.safe_setpoint_c()))
     return identities
 
 

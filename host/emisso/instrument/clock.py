@@ -1,6 +1,8 @@
 """Time for live procedures, so that the rig can stand in with its virtual clock."""
 
+import math
 import time
+from collections.abc import Iterator
 from typing import Protocol
 
 
@@ -23,3 +25,14 @@ class WallClock:
 
     def sleep(self, seconds: float) -> None:
         time.sleep(max(seconds, 0.0))
+
+
+def moments(every_s: float, seconds: float, clock: Clock) -> Iterator[tuple[float, float]]:
+    """Sleeps until each sample is due, and gives the time and the seconds elapsed. It skips those missed."""
+    start = clock.now()
+    due_s = 0.0
+    while due_s <= seconds:
+        clock.sleep(max(start + due_s - clock.now(), 0))
+        now = clock.now()
+        yield now, round(now - start, 3)
+        due_s = max(due_s + every_s, math.ceil((clock.now() - start) / every_s) * every_s)

@@ -103,3 +103,11 @@ class Source(Thermometer):
     def reserved(self, purpose: str) -> AbstractContextManager[None]:
         """A block in which other commands cannot change it. A driver leaves this to the port's owner."""
         return nullcontext()
+
+
+def parked_text(name: str, safe_c: float) -> str:
+    """What "off" has done to a source that has no such command."""
+    return (
+        f"{name} cannot be switched off by command. Its setpoint is now {safe_c:g} °C, and it still has "
+        "power: switch it off at the mains once it has cooled."
+    )

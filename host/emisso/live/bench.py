@@ -9,7 +9,7 @@ from emisso.errors import InputError, InstrumentError
 from emisso.instrument import Clock, Controller, WallClock
 from emisso.instrument.bus import Device, Instrument, find_driver
 from emisso.instrument.controller import LoopSource
-from emisso.instrument.devices import Source, Thermometer
+from emisso.instrument.devices import Source, parked_text
 from emisso.instrument.loop import HOST_SILENCE_S, UNATTENDED_S, off_at_exit
 from emisso.live.console import Answer, Console, Event, Notice, Number, Progress, Prompt, Taken
 from emisso.live.desktop import awake
@@ -42,6 +42,7 @@ class Bench:
         self.port = port if isinstance(port, str) else port.port
         self._controller = None if isinstance(port, str) else port
         self.printable: Callable[[str], str] = str  # makes the operator's words fit for the report
+        self.safe_setpoint_c: float | None = None  # of the latest source, if it cannot be switched off
         self._shared_as = shared_as
         self._opened = contextlib.ExitStack()
         self._source: Source | None = None
@@ -76,13 +77,15 @@ class Bench:
             driver = "emisso" if self._shared_as else find_driver(self.port, baud or 9600)
         if driver == "emisso":
             return LoopSource(self.controller(), loop)
-        source = self._open(Device(driver, self.port, baud, options))
-        if not source.is_source:
-            raise InputError(f"The driver {driver} only reads a temperature. Choose one for a source.")
+        source = self.open_thermometer(Device(driver, self.port, baud, options))
+        source.require_source()
         return source
 
-    def open_thermometer(self, device: Device) -> Thermometer:
-        return self._open(device)
+    def open_thermometer(self, device: Device) -> Instrument:
+        """Another maker's instrument, on any port."""
+        instrument = self._opened.enter_context(contextlib.closing(Instrument(device)))
+        self.target = self.target or instrument.identity.target
+        return instrument
 
     @contextlib.contextmanager
     def running(self, source: Source, purpose: str) -> Iterator[None]:
@@ -93,11 +96,18 @@ class Bench:
         if self._source is not None:  # a procedure within another
             yield
             return
-        with source.reserved(purpose), self.awake(), off_at_exit(source.off):
+        self.safe_setpoint_c = safe_c = source.safe_setpoint_c()
+
+        def off() -> None:
+            source.off()
+            if safe_c is not None:
+                self.emit(Notice(parked_text("The source", safe_c), "warning"))
+
+        with source.reserved(purpose), self.awake(), off_at_exit(off):
             self._source, self._held_c, self._asked_at = source, None, None
             try:
                 if not source.off_after_silence(HOST_SILENCE_S):
-                    self.emit(Notice("This source stays hot if the computer or its cable fails.", "warning"))
+                    self.emit(Notice(stays_hot_text(safe_c), "warning"))
                 yield
             finally:
                 self._source = None
@@ -127,8 +137,8 @@ class Bench:
         state = self.source.state()
         if self._held_c is not None and not state.on:
             raise InstrumentError(
-                "The source's output went off during the run: it lost power, it was switched off at its "
-                "panel, or it heard nothing from this computer for too long."
+                "The source's output went off during the run: it lost power, it was switched off or over at "
+                "its panel, or it heard nothing from this computer for too long."
             )
         if self._held_c is not None and abs(state.setpoint_c - self._held_c) > _SAME_SETPOINT_K:
             raise InstrumentError(
@@ -156,14 +166,14 @@ class Bench:
             _log.debug("%s", event)
         self.console.emit(event)
 
-    def ask(self, prompt: Prompt) -> Answer:
-        """Wait for the answer to a prompt, and watch the source meanwhile."""
+    def ask(self, prompt: Prompt, *, watch: bool = True) -> Answer:
+        """Wait for the answer to a prompt, and `watch` the source meanwhile, unless it may be unpowered."""
         self.open_prompt(prompt)
         polls = 0
         while (answer := self.poll()) is None or answer.action != "go":
             self.require_attended()
             self.sleep(POLL_S)
-            if (polls := polls + 1) % _POLLS_A_LOOK == 0:
+            if watch and (polls := polls + 1) % _POLLS_A_LOOK == 0:
                 self.read_c()
         return answer
 
@@ -200,7 +210,9 @@ class Bench:
         if self.unattended:
             raise InputError("Nobody has answered the prompt for an hour, so the heater is off.")
 
-    def _open(self, device: Device) -> Instrument:
-        instrument = self._opened.enter_context(contextlib.closing(Instrument(device)))
-        self.target = self.target or instrument.identity.target
-        return instrument
+
+def stays_hot_text(safe_c: float | None) -> str:
+    text = "This source stays hot if the computer or its cable fails, so it needs a cutout of its own."
+    if safe_c is None:
+        return text
+    return f"{text} It cannot be switched off by command, so a stop only takes its setpoint to {safe_c:g} °C."

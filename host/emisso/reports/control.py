@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from emisso.instrument import Controller, Identity, LoopStatus
+from emisso.instrument import Controller, LoopStatus
 from emisso.instrument.trips import explain_trip, explain_warning
 from emisso.reports.document import Block, Document, Facts, Notice, Text
 from emisso.reports.report import Report
@@ -46,13 +46,6 @@ def status_report(controller: Controller, target: str | None, closing: str = "")
         "warnings": [*controller.warnings, *trips, *doubts],
     }
     return Report("status", Document(f"Controller on {controller.port}", blocks, subtitle, target), data)
-
-
-def sources_off_report(port: str, sources: Sequence[Identity]) -> Report:
-    """Other makers' sources that have been switched off."""
-    blocks = [Text(f"{source.describe()} is off.") for source in sources]
-    data = {"port": port, "sources": [asdict(source) for source in sources]}
-    return Report("status", Document(f"Sources on {port}", blocks, target=sources[0].target), data)
 
 
 def _loop_facts(number: int, info: LoopInfo, status: LoopStatus) -> Sequence[tuple[str, str]]:

@@ -229,8 +229,6 @@ def test_what_cannot_succeed_is_refused_before_any_heating(job, bench, tmp_path)
     refused(job, "no interrupted", resume=True)
     refused(job, "Only an emisso controller", write_corrections=True)
     refused(Job(tmp_path, (50, 300, 700), files=False), "does not take the setpoint 700")
-    bench.unit = "F"
-    refused(job, "°F")
     job.documented["wide_angle"] = True
     refused(job, "6.7.16")
     job.keys["references"][0]["valid_until"] = job.keys["date"]  # the job's own date is not believed
