@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import sys
 
 import numpy as np
 import pytest
@@ -15,6 +14,7 @@ from emisso.live.stand_in import StandIn
 from emisso.runs import run_verify
 from emisso.thermometer.live.session import Calibrating
 from support.blackbody import Job
+from support.plain_bench import PlainBench
 from support.thermometers import HANDHELD, QUICK_CAVITY, live_keys, run_live, trial, write_job
 from support.walls import warned
 
@@ -164,10 +164,6 @@ class Person(Console):
 
 @pytest.fixture
 def plain():
-    if sys.platform == "win32":
-        pytest.skip("needs a pseudo-terminal")
-    from support.plain_bench import PlainBench
-
     bench = PlainBench()
     yield bench
     bench.close()
@@ -203,6 +199,18 @@ def test_a_thermometer_on_a_port_needs_a_person_only_at_the_start(plain, tmp_pat
     monkeypatch.setattr(ScpiThermometer, "settings", lambda _: {"emissivity_setting": 0.95})
     with pytest.raises(InputError, match=r"set to an emissivity of 0\.95, but the job needs 1"):
         on(plain, person, tmp_path, 50, thermometer=wired)
+
+
+@pytest.mark.slow
+def test_a_eurotherm_furnace_and_an_impac_that_shows_fahrenheit(rig_with, tmp_path):
+    rig = rig_with(eurotherm={"address": 3}, impac={"unit": "F"}, pyrometer={"offset_k": 0.8})
+    wired, person = BLACK | {"driver": "impac", "port": rig.pyrometer_port}, Person(None)
+    keys = live_keys(70, thermometer=wired, live={"driver": "eurotherm", "address": 3, "stable_k": 0.1})
+    result = run_live(rig, write_job(tmp_path, keys), console=person)
+    assert corrections(result.thermometers[0]) == pytest.approx([-0.8], abs=0.12)
+    assert result.target and "cannot be switched off by command" in person.told[-1]
+    assert entries("start")[0]["thermometers"]["Handheld, serial 1"]["emissivity_setting"] == 1
+    assert rig.query("OUTP?") == "0"
 
 
 def test_no_reading_is_asked_for_until_the_source_is_stable(plain, tmp_path):
