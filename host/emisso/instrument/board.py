@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from emisso.instrument.frames import FramedLink
 from emisso.instrument.lines import LinePort
-from emisso.instrument.owner import Effect
+from emisso.instrument.owner import Effect, Note
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +29,8 @@ class Board:
     """A call is a SCPI line, and a unit is a loop's number.
 
     The board switches a loop off after a silence on the port, in case its host has died. Someone who only
-    watches would end that silence for ever, so here each timer hears only the party that set it.
+    watches would end that silence for ever, so here each timer hears only the party that set it. A timer
+    that is found on opening the port has lost its party, and goes on from where the last owner left it.
     """
 
     def __init__(self, port: str, timeout_s: float) -> None:
@@ -82,8 +83,12 @@ class Board:
 
     def entrust(self, party: object, unit: str) -> None:
         self._timers.pop(unit, None)
+        note, since_s = Note(self._port.name, ".silent", unit), None
         if seconds := self._timer_s(unit):
-            self._timers[unit] = _SilenceTimer(party, seconds)
+            if party is None:
+                since_s = min(self._uptime_s(), float(note.read() or "inf"))
+            self._timers[unit] = _SilenceTimer(party, seconds, since_s)
+        note.write("" if since_s is None else str(since_s))
 
     def switch_off(self, unit: str) -> None:
         self.link.request(f"OUTP{unit}:STAT 0")

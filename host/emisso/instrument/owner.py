@@ -15,6 +15,7 @@ import time
 import weakref
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from emisso.errors import EmissoError, InstrumentError
@@ -67,6 +68,26 @@ class Served(Protocol):
     def switch_off(self, unit: str) -> None: ...
 
     def close(self) -> None: ...
+
+
+class Note:
+    """A word about a unit for the port's later owners. With no private folder there is none."""
+
+    def __init__(self, port: str, suffix: str, unit: str) -> None:
+        self._path: Path | None = None
+        if not port.startswith(_IN_PROCESS):
+            with contextlib.suppress(OSError):
+                self._path = port_file(_canonical(port), suffix, unit)
+
+    def read(self) -> str:
+        with contextlib.suppress(OSError):
+            return self._path.read_text() if self._path else ""
+        return ""
+
+    def write(self, text: str) -> None:
+        if self._path and text != self.read():
+            with contextlib.suppress(OSError):
+                self._path.write_text(text)
 
 
 @dataclass
@@ -176,9 +197,7 @@ class _Owner:
             held.stopped = True
             _log.info("%s: %s is stopped by another command", self._name, held.purpose)
         # For a procedure that is between two owners just now, and would otherwise heat again.
-        if not self._name.startswith(_IN_PROCESS):
-            with contextlib.suppress(OSError):
-                port_file(self._name, ".off", unit).write_text(f"{os.getpid()} {time.time_ns()}")
+        Note(self._name, ".off", unit).write(f"{os.getpid()} {time.time_ns()}")
 
     def _require_free(self, party: object, unit: str | None) -> None:
         for reserved, held in self._reserved.items():
@@ -281,12 +300,7 @@ class Connection:
         return owner
 
     def _latest_stop(self, unit: str) -> str:
-        try:
-            return (
-                "" if self._name.startswith(_IN_PROCESS) else port_file(self._name, ".off", unit).read_text()
-            )
-        except OSError:
-            return ""
+        return Note(self._name, ".off", unit).read()
 
 
 def _canonical(port: str) -> str:

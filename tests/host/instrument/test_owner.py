@@ -130,6 +130,19 @@ def test_watching_does_not_keep_a_silent_command_s_heater_on(rig, connect, silen
     assert monitor.loop(1).status().state == state
 
 
+@pytest.mark.parametrize(("polls", "state"), [(6, "on"), (7, "off")])
+def test_nor_does_opening_the_port_anew_for_each_look(rig, connect, polls, state):
+    for _ in range(2):  # the second command's silence is counted afresh
+        with connect() as killed:
+            killed.loop(1).hold(100)
+            killed.loop(1).off_after_silence(55)
+        for _ in range(polls):
+            rig.run(seconds=10)
+            with connect() as status:
+                seen = status.loop(1).status().state
+        assert seen == state
+
+
 def test_a_port_is_one_under_any_of_its_names(rig, connect, tmp_path):
     (tmp_path / "by-id").symlink_to(rig.port)
     connect().loop(1).preset(70)
