@@ -181,6 +181,21 @@ def test_a_mode_is_measured_again_if_its_documented_time_was_changed(one_mode, b
     assert run(one_mode, bench, resume=True).modes[0].log.t_s[-1] == 27 * 60 - 10
 
 
+def test_pairs_are_taken_again_if_the_fixed_point_was_corrected(one_mode, bench):
+    for stated_c in (232.928, 231.928):
+        one_mode.keys["references"] = [STANDARD | {"kind": "fixed-point", "temperature_c": stated_c}]
+        result = run(one_mode, bench, resume=stated_c < 232)
+    assert result.modes[0].temperature_c == approx(231.928)
+    with LabBook() as book:
+        assert len(book.entries(1, "log-ended")) == 1
+
+
+def test_a_transition_is_timed_again_if_it_now_starts_from_another_mode(job, bench):
+    run(job, bench)
+    job.keys["modes"].insert(1, job.mode(300) | {"setpoint_c": 200})
+    assert run(job, bench, resume=True).modes[2].log.thermometer_c[0] == approx(200, abs=0.05)
+
+
 def test_a_session_of_the_first_format_is_resumed(one_mode, bench):
     stored = json.loads((Path(__file__).parents[2] / "formats/verify-session-1.json").read_text("utf-8"))
     with LabBook() as book:

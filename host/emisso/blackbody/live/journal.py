@@ -24,6 +24,7 @@ class _Taken:
     samples: list[tuple[float, float | None, float | None]] = field(default_factory=list)
     logged: bool = False
     pairs: dict[Sight, list[Pair]] = field(default_factory=dict)
+    read_as: dict[Sight, dict[str, Any]] = field(default_factory=dict)
 
 
 def session_plan(job: VerifyJob, **circumstances: object) -> dict[str, Any]:
@@ -55,7 +56,9 @@ class Journal(journal.Journal):
         return self._taken(mode).logged
 
     def has_series(self, mode: Mode, sight: Sight) -> bool:
-        return len(self._taken(mode).pairs.get(sight, ())) >= self._job.live.pairs
+        taken = self._taken(mode)
+        same_standard = _still_hold(taken.read_as.get(sight, {}), self._read_as(mode))
+        return same_standard and len(taken.pairs.get(sight, ())) >= self._job.live.pairs
 
     def log(self, mode: Mode) -> Log:
         t_s, thermometer_c, reference_c = np.array(self._taken(mode).samples, dtype=float).T
@@ -84,9 +87,9 @@ class Journal(journal.Journal):
         self._add("log-ended", setpoint_c=mode.setpoint_c)
 
     def begin_series(self, mode: Mode, sight: Sight) -> None:
-        if self._modes.get(mode.setpoint_c, _Taken()).conditions != self._conditions(mode):
+        if not self._taken(mode).conditions:
             self.begin_mode(mode)
-        self._add("series-begun", setpoint_c=mode.setpoint_c, **sight._asdict())
+        self._add("series-begun", setpoint_c=mode.setpoint_c, **sight._asdict(), read_as=self._read_as(mode))
 
     def add_pair(self, mode: Mode, sight: Sight, pair: Pair) -> None:
         self._add("reading", setpoint_c=mode.setpoint_c, **sight._asdict(), **pair._asdict())
@@ -100,16 +103,25 @@ class Journal(journal.Journal):
     def _taken(self, mode: Mode) -> _Taken:
         """Readings count only while the job still asks for what they were taken under."""
         taken = self._modes.get(mode.setpoint_c)
-        return taken if taken and taken.conditions == self._conditions(mode) else _Taken()
+        return taken if taken and _still_hold(taken.conditions, self._conditions(mode)) else _Taken()
 
     def _conditions(self, mode: Mode) -> dict[str, Any]:
         limits, standard = self._job.limits_at(mode), self._job.standard_for(mode)
+        approach = self._job.approach_to(mode)
+        lower_c = [other.setpoint_c for other in self._job.modes if other.setpoint_c < mode.setpoint_c]
         return {
-            "approach": self._job.approach_to(mode),
+            "approach": approach,
+            "from_c": max(lower_c, default=None) if approach == "transition" else None,
             "time_min": limits.time_min,
             "drift_k": limits.drift_k,
             "standard": standard and [standard.name, standard.kind, standard.serial],
+            "query": standard.query if standard and standard.kind == "pyrometer" else None,  # it is logged
         }
+
+    def _read_as(self, mode: Mode) -> dict[str, Any]:
+        """What decides the standard's half of a pair. A change voids the pairs, and leaves the log."""
+        standard = self._job.standard_for(mode)
+        return {"fixed_point_c": self._job.fixed_point_c(mode), "query": standard and standard.query}
 
     def _add(self, kind: str, **data: object) -> None:
         self.add(kind, data)
@@ -126,6 +138,7 @@ class Journal(journal.Journal):
             self._modes[data["setpoint_c"]].logged = True
         elif kind == "series-begun":
             self._modes[data["setpoint_c"]].pairs[_sight(data)] = []
+            self._modes[data["setpoint_c"]].read_as[_sight(data)] = data.get("read_as", {})
         elif kind == "reading":
             pair = Pair(data["standard_c"], data["radiator_c"])
             self._modes[data["setpoint_c"]].pairs[_sight(data)].append(pair)
@@ -147,6 +160,11 @@ def interrupted_session(
     for session in unfinished:
         Journal.require_known(book, session)
     return max(unfinished, key=lambda session: bool(book.entries(session.id, "log-ended")), default=None)
+
+
+def _still_hold(stored: dict[str, Any], present: dict[str, Any]) -> bool:
+    """An earlier release stored fewer conditions."""
+    return stored.items() <= present.items()
 
 
 def _sight(data: dict[str, Any]) -> Sight:
