@@ -11,6 +11,7 @@ from emisso.instrument.devices import CorrectionTable, Identity, Source, SourceS
 from emisso.instrument.discovery import find_port
 from emisso.instrument.loop import Loop
 from emisso.instrument.owner import Connection
+from emisso.instrument.trips import explain_warning
 
 
 class Controller:
@@ -103,6 +104,7 @@ class LoopSource(Source):
 
     def state(self) -> SourceState:
         status = self._loop.check()
+        self.doubt = status.warning and explain_warning(self._loop.number, status.warning)
         return SourceState(status.reading_c, status.setpoint_c, status.state == "on")
 
     def preset(self, setpoint_c: float) -> None:

@@ -66,6 +66,9 @@ class SourceState(NamedTuple):
 class Source(Thermometer):
     """Something that is brought to a temperature, with its own thermometer."""
 
+    doubt: str | None = None
+    """What it warned of in its latest `state`, short of a trip, in words for the operator and the report."""
+
     @abstractmethod
     def state(self) -> SourceState:
         """A trip or a fault is raised."""

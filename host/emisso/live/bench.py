@@ -19,6 +19,7 @@ _log = logging.getLogger(__name__)
 POLL_S = 0.1
 """How often an open prompt is looked at."""
 _POLLS_A_LOOK = 10  # at the source, meanwhile
+_LONGEST_UNWATCHED_S = 10  # well within the silence after which a board switches off
 _SAME_SETPOINT_K = 0.001
 _TIMEOUT_S, _RIG_TIMEOUT_S = 0.5, 2.0  # a busy computer may hold the rig up, which is no fault of the line
 
@@ -48,6 +49,8 @@ class Bench:
         self._source: Source | None = None
         self._held_c: float | None = None
         self._asked_at: float | None = None
+        self._doubt: str | None = None
+        self._keepers: list[Callable[[str], None]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -110,7 +113,17 @@ class Bench:
                     self.emit(Notice(stays_hot_text(safe_c), "warning"))
                 yield
             finally:
-                self._source = None
+                self._source = self._held_c = None
+
+    @contextlib.contextmanager
+    def keeping_doubts(self, keep: Callable[[str], None]) -> Iterator[None]:
+        """A block in which `keep` gets each warning of the heated source, before the operator does."""
+        self._keepers.append(keep)
+        self._doubt = None  # one that stands already concerns this block too
+        try:
+            yield
+        finally:
+            self._keepers.remove(keep)
 
     def awake(self) -> contextlib.AbstractContextManager[None]:
         """A block in which the computer does not go to sleep, if time is real."""
@@ -145,18 +158,30 @@ class Bench:
                 f"Something else has changed the source's setpoint from {self._held_c:g} to "
                 f"{state.setpoint_c:g} °C. Leave its panel alone, and close other programs that talk to it."
             )
+        before, self._doubt = self._doubt, None if self._held_c is None else self.source.doubt
+        if self._doubt and self._doubt != before:
+            text = f"During the run, at {state.setpoint_c:g} °C: {self._doubt}"
+            for keep in self._keepers:
+                keep(text)
+            self.emit(Notice(text, "warning"))
         return state.reading_c
 
     def now(self) -> float:
         return self.clock.now()
 
     def sleep(self, seconds: float) -> None:
-        """Raises KeyboardInterrupt, within a second or so, once the console wants to stop."""
+        """Raises KeyboardInterrupt, within a second or so, once the console wants to stop.
+
+        In a long sleep a heated source is watched, as by `read_c`.
+        """
+        slept_s = 0
         while not self.console.should_stop():
             if seconds < 1.5:
                 return self.clock.sleep(max(seconds, 0.0))
             self.clock.sleep(1.0)
-            seconds -= 1.0
+            seconds, slept_s = seconds - 1.0, slept_s + 1
+            if self._held_c is not None and slept_s % _LONGEST_UNWATCHED_S == 0:
+                self.read_c()
         raise KeyboardInterrupt
 
     def emit(self, event: Event) -> None:

@@ -1,6 +1,6 @@
 """A live session in the lab book. All that a procedure knows is here, and is on the disk first."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -33,6 +33,7 @@ class Journal:
         self.book, self.session = book, session
         self.instrument = self.first_instrument()
         self.instrument_changes: list[str] = []
+        self._settings: dict[str, Any] = {}
         self.destination: Destination | None = None
         self.starts = 0
         self.last_time_s = 0.0
@@ -90,6 +91,11 @@ class Journal:
             self.add("instrument-changed", {"text": text, "before": asdict(before)}, time_s)
         self.add("start", controller, time_s)
 
+    def add_doubt(self, text: str) -> None:
+        """What the source warned of. The result keeps it, even if the readings were taken again."""
+        if text not in self.instrument_changes:
+            self.add("source-warning", {"text": text})
+
     def add_stop(self, time_s: float, reason: str) -> None:
         self.flush()
         self.add("stop", {"reason": reason}, time_s)
@@ -104,7 +110,13 @@ class Journal:
             case "start":
                 self.starts += 1
                 self.instrument = _identity(entry.data)
-            case "instrument-changed":
+                before, self._settings = self._settings, dict(_settings(entry.data))
+                self.instrument_changes += [
+                    f"While the session was interrupted, {name} was changed from {before[name]} to {now}."
+                    for name, now in self._settings.items()
+                    if before.get(name, now) != now
+                ]
+            case "instrument-changed" | "source-warning":
                 self.instrument_changes.append(entry.data["text"])
             case "output":
                 self.destination = Destination(Path(entry.data["folder"]), entry.data["overwrite"])
@@ -113,6 +125,18 @@ class Journal:
 
 def same_but_for_firmware(one: Identity, other: Identity) -> bool:
     return replace(one, firmware="") == replace(other, firmware="")
+
+
+def _settings(data: Mapping[str, Any], of: str = "") -> Iterator[tuple[str, Any]]:
+    """Each setting in a start entry, under a name for the user."""
+    for key, value in data.items():
+        if isinstance(value, dict):
+            yield from _settings(value, f" of {key}")
+        elif key == "gains" and value.count(",") == 3:
+            # A lone row holds at any temperature, and an untuned board puts its setpoint there.
+            yield "the setting gains", value.partition(",")[2]
+        elif key not in asdict(Identity("")):
+            yield f"the setting {key}{of}", value
 
 
 def _identity(data: Mapping[str, Any]) -> Identity:

@@ -85,7 +85,8 @@ class Procedure(ABC, Generic[J, R]):
                 journal.add_start(journal.now_s(), asdict(self.source.identity) | self.settings())
                 simulated = " (simulated)" if bench.target else ""
                 bench.emit(Notice(f"Session {journal.session.id} on {bench.port}{simulated}.", "strong"))
-                self.steps(journal)
+                with bench.keeping_doubts(journal.add_doubt):
+                    self.steps(journal)
         except (EmissoError, KeyboardInterrupt) as cause:
             with contextlib.suppress(EmissoError):  # the book itself may be the cause
                 if self.journal:

@@ -6,15 +6,16 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 
 from emisso.cli.console import Terminal
 from emisso.errors import InputError, InstrumentError
-from emisso.instrument import Controller
+from emisso.instrument import Controller, Loop
 from emisso.instrument.board import Board
 from emisso.labbook import LabBook
-from emisso.live import Bench, Console, Countdown, Present, Taken
+from emisso.live import Bench, Console, Countdown, Notice, Present, Taken
 from emisso.live.stand_in import StandIn
 from support.live import PROCEDURES, make_case
 
@@ -105,6 +106,36 @@ def test_one_session_outlasts_every_interruption_and_a_firmware_update(case, cli
     [change] = entries("instrument-changed")
     assert change.data["text"] in result.warnings
     assert "firmware was changed from" in change.data["text"] and "to 9.9" in change.data["text"]
+
+
+@pytest.mark.parametrize(
+    "case",
+    ["measure", *(pytest.param(name, marks=pytest.mark.slow) for name in PROCEDURES[1:])],
+    indirect=True,
+)
+def test_a_warning_and_new_gains_reach_the_result_of_a_resumed_session(case, monkeypatch):
+    status, told = Loop.status, []
+    with monkeypatch.context() as creeping, pytest.raises(KeyboardInterrupt):
+        creeping.setattr(Loop, "status", lambda loop: replace(status(loop), warning="more-power"))
+        creeping.setattr(Bench, "emit", lambda bench, event: told.append(event) or bench.console.emit(event))
+        carry_on(case, press_ctrl_c)
+    [warning] = [event.text for event in told if isinstance(event, Notice) and "more-power" in event.text]
+    at_c, kp, ti_s, td_s = case.rig.query("SOUR:GAIN?").split(",")[-4:]
+    case.rig.send(f"SOUR:GAIN {at_c},{kp},{float(ti_s) + 1},{td_s}")
+    warnings = carry_on(case).warnings
+    assert warnings.count(warning) == 1
+    assert sum("setting gains was changed" in text for text in warnings) == 1
+    assert sum("the setting" in text for text in warnings) == 1
+
+
+@pytest.mark.parametrize("case", ["calibrate"], indirect=True)
+def test_a_long_wait_is_not_taken_for_a_dead_computer(case):
+    with Bench(Console(), case.rig.url, case.rig.clock) as bench:
+        with bench.running(bench.open_source("blackbody"), "a test"):
+            bench.hold(50)
+            bench.sleep(130)
+            assert case.heating
+        bench.sleep(20)
 
 
 @pytest.mark.parametrize("case", ["verify", "characterize", "calibrate"], indirect=True)
