@@ -124,7 +124,7 @@ def test_a_procedure_has_only_its_console_bench_and_journal():
 
 def test_there_is_one_keyboard_and_one_way_to_file_a_report():
     assert modules_with(r"sys\.stdin") == {"emisso.cli.console", "emisso.cli.rig"}
-    assert modules_with(r"book\.finish\(") == {"emisso.reports.records"}
+    assert modules_with(r"book\.(finish|file)\(") == {"emisso.reports.issuing"}
 
 
 def test_the_command_line_holds_no_step_of_a_procedure():

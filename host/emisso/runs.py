@@ -12,8 +12,10 @@ and loses no reading.
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
@@ -24,7 +26,9 @@ from emisso.labbook import LabBook
 from emisso.live import Bench, Notice
 from emisso.live.journal import Destination
 from emisso.live.procedure import Procedure
-from emisso.reports.records import file_report
+from emisso.particulars import Certificate, ReportParticulars, using_register
+from emisso.reports.issuing import file_report, require_unused
+from emisso.reports.paper import try_logo
 from emisso.reports.report import Report
 
 if TYPE_CHECKING:
@@ -60,7 +64,14 @@ def run_measure(setup: Setup | None, bench: Bench, book: LabBook, **options: Unp
     from emisso.emissometer.session import Measuring
     from emisso.reports.emissometer import FILES, emissivity_report
 
-    return _run(Measuring(bench, book, setup), emissivity_report, FILES, **options)
+    measuring = Measuring(bench, book, setup)
+    return _run(
+        measuring,
+        emissivity_report,
+        FILES,
+        lambda: _check_report(bench, book, measuring.setup.plan),
+        **options,
+    )
 
 
 def run_characterize(
@@ -79,7 +90,8 @@ def run_characterize(
     procedure = Characterizing(
         bench, book, work, lambda result: issue_report(result, book), monte_carlo=monte_carlo
     )
-    return _run(procedure, characterize_report, [*files, PROFILE_FILE], **options)
+    check = partial(_check_report, bench, book, work.job)
+    return _run(procedure, characterize_report, [*files, PROFILE_FILE], check, **options)
 
 
 def run_verify(
@@ -96,19 +108,17 @@ def run_verify(
     from emisso.blackbody.evaluation import open_job
     from emisso.blackbody.live.session import Verifying, checked_for_today
     from emisso.reports.blackbody.paper import try_printing
-    from emisso.reports.blackbody.report import LIVE_FILES, number_warnings, verification_report
+    from emisso.reports.blackbody.report import LIVE_FILES, verification_report
 
-    job, name = open_job(job)
+    with using_register(book, datetime.date.today()):
+        job, name = open_job(job)
     job = checked_for_today(job, name)
     try_printing(job)
-    if missing := missing_keys(job):
-        bench.emit(Notice(f"The documents will be drafts, as the job lacks {', '.join(missing)}.", "warning"))
-    for warning in number_warnings(job, book):
-        bench.emit(Notice(warning, "warning"))
     verifying = Verifying(
         bench, book, job, name, write_corrections=write_corrections, monte_carlo=monte_carlo
     )
-    return _run(verifying, verification_report, LIVE_FILES, **options)
+    check = partial(_check_number, bench, book, job.certificate, missing_keys(job))
+    return _run(verifying, verification_report, LIVE_FILES, check, **options)
 
 
 def run_calibrate(
@@ -120,24 +130,48 @@ def run_calibrate(
     **options: Unpack[RunOptions],
 ) -> Issued:
     """Calibrate the job's thermometers at each of its points that has only a setpoint."""
-    from emisso.reports.thermometer.report import FILES, calibration_report, try_paper
+    from emisso.reports.thermometer.report import FILES, calibration_report
     from emisso.thermometer.live.session import Calibrating
 
-    calibrating = Calibrating(bench, book, job, monte_carlo=monte_carlo)
-    try_paper(calibrating.job)
-    return _run(calibrating, calibration_report, FILES, **options)
+    with using_register(book, datetime.date.today()):
+        calibrating = Calibrating(bench, book, job, monte_carlo=monte_carlo)
+
+    def check() -> None:
+        try_logo(calibrating.job.laboratory)
+        for certificate in calibrating.binding_certificates():
+            _check_number(bench, book, certificate, ())
+
+    return _run(calibrating, calibration_report, FILES, check, **options)
+
+
+def _check_report(bench: Bench, book: LabBook, job: ReportParticulars) -> None:
+    from emisso.reports.frame import missing_keys, require_valid
+
+    today = datetime.date.today()
+    require_valid(job.equipment, today)
+    if job.for_a_customer:
+        try_logo(job.laboratory)
+        _check_number(bench, book, job.certificate, missing_keys(job, today))
+
+
+def _check_number(bench: Bench, book: LabBook, certificate: Certificate, missing: Sequence[str]) -> None:
+    if missing:
+        bench.emit(Notice(f"The documents will be drafts, as the job lacks {', '.join(missing)}.", "warning"))
+    elif not bench.target:
+        require_unused(book, certificate)
 
 
 def _run(
     procedure: Procedure[Any, R],
     make_report: Callable[[R], Report],
     files: Sequence[str],
+    check: Callable[[], None],
     resume: bool = False,
     session: int | None = None,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
 ) -> Issued:
-    """`files` are the report's names, with * for what varies."""
+    """`files` are the report's names, with * for what varies. `check` refuses what could not be issued."""
     from emisso.reports.pdf import require_glyphs, with_glyphs
 
     bench, stored = procedure.bench, None
@@ -149,6 +183,7 @@ def _run(
         bench.emit(Notice(f"The report will go to {stored.folder}, as was asked at first.", "note"))
     if destination:
         check_folder(destination.folder, files, overwrite=destination.overwrite)
+    check()
     require_glyphs([procedure.words(), procedure.source.identity.describe()])
     bench.printable = with_glyphs
 

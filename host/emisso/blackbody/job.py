@@ -3,7 +3,7 @@
 import datetime
 import math
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -24,6 +24,11 @@ from emisso.particulars import Operator as Operator
 from emisso.particulars import Particulars
 from emisso.particulars import Party as Party
 from emisso.particulars import Words as Words
+from emisso.particulars.keys import Registrable
+from emisso.particulars.register import PAPERS, with_registered
+
+if TYPE_CHECKING:
+    from emisso.labbook.register import Equipment
 
 Command = Annotated[str, StringConstraints(pattern=r"^[ -~]{1,80}$")]
 Minutes = Annotated[float, Field(gt=0, le=24 * 60)]
@@ -113,7 +118,7 @@ class Geometry(JobModel):
     depth_mm: NonNegativeFloat
 
 
-class Reference(JobModel):
+class Reference(Registrable):
     """A standard, or another instrument that the result depends on."""
 
     name: Words
@@ -160,6 +165,16 @@ class Reference(JobModel):
         if self.expanded_uncertainty_k is None:
             return self.limit_k
         return math.sqrt(3) * self.expanded_uncertainty_k / self.coverage_factor
+
+
+def _reference_keys(entry: "Equipment") -> dict[str, Any]:
+    """What the register has of an instrument, as far as its kind takes part in a comparison."""
+    known = entry.kind in (*STANDARD_KINDS, *COMPARATOR_KINDS)
+    keys = PAPERS | ({"limit_k", "expanded_uncertainty_k", "coverage_factor", "band_um"} if known else set())
+    if entry.kind in STANDARD_KINDS:
+        keys |= {"corrections", "band_corrections", "emissivity_setting"}
+        keys |= {"temperature_c" if entry.kind == "fixed-point" else "resolution_k"}
+    return entry.model_dump(include=keys, exclude_defaults=True) | {"kind": entry.kind if known else "other"}
 
 
 class Mode(JobModel):
@@ -218,6 +233,11 @@ class VerifyJob(Particulars):
     references: tuple[Reference, ...] = ()
     live: Live = Live()
     table: TableOptions = TableOptions()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_register(cls, job: Any) -> Any:
+        return with_registered(job, "references", _reference_keys)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

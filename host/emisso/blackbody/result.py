@@ -3,13 +3,15 @@
 import calendar
 import datetime
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from emisso.blackbody.checks import Check
+from emisso.blackbody.checks import Check, exceeds
 from emisso.blackbody.comparison import Comparison
 from emisso.blackbody.job import Limits, Reference, VerifyJob
+from emisso.blackbody.settling import Settled, settled
 from emisso.blackbody.stability import Floats, Log, Stability
 from emisso.uncertainty import Budget
 
@@ -43,7 +45,23 @@ class ModeResult:
 
     @property
     def settling_min(self) -> float:
+        """The time from which it was judged: the documented one, or a calibration's later one (6.5.6)."""
         return self.stability.start_min
+
+    @cached_property
+    def settled(self) -> Settled | None:
+        """The time after which it was measured to be steady; None if it was not by the log's end."""
+        return settled(self.log, self.stability, self.limits)
+
+    @property
+    def tolerance_k(self) -> float:
+        """The largest correction that a verification accepts (6.7.11)."""
+        return 2 * self.limits.uncertainty_k
+
+    @property
+    def largest_correction_k(self) -> float:
+        """Of all its bands, angles and locations."""
+        return max((series.correction_k for series in self.comparison.series), key=abs)
 
     @property
     def drift_k(self) -> float:
@@ -117,6 +135,11 @@ class Verification:
     @property
     def fit(self) -> bool:
         return not self.reasons
+
+    @property
+    def out_of_tolerance(self) -> list[ModeResult]:
+        """The modes that a verification rejects for their correction. A calibration still certifies them."""
+        return [mode for mode in self.modes if exceeds(abs(mode.largest_correction_k), mode.tolerance_k)]
 
     @property
     def verdict(self) -> Literal["fit", "unfit"]:

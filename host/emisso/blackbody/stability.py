@@ -107,6 +107,16 @@ def drifts(log: Log, start_min: float, limit_k: float) -> bool:
     return exceeds(_from_start(log, _interval_s(log), start_min).drift_k, limit_k)
 
 
+def stability_from(log: Log, start_min: float) -> Stability | None:
+    """The figures from any start, or None if the log does not cover 15 min from there without a gap."""
+    interval_s = _interval_s(log)
+    try:
+        _require_span(log, interval_s, start_min, start_min, "")
+        return _from_start(log, interval_s, start_min)
+    except InputError:
+        return None
+
+
 def minutes_seconds(t_s: float) -> str:
     minutes, seconds = divmod(round(abs(t_s)), 60)
     return f"{'−' if t_s < 0 else ''}{minutes}:{seconds:02d}"

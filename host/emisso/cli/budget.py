@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emisso.cli.common import Json, MonteCarlo, Out, Output, Overwrite
+from emisso.cli.common import Book, Json, MonteCarlo, Out, Output, Overwrite
 
 commands = typer.Typer()
 
@@ -14,6 +14,7 @@ commands = typer.Typer()
 def budget(
     job: Annotated[Path, typer.Argument(help="The model and its inputs; `emisso init budget` writes one.")],
     monte_carlo: MonteCarlo = False,
+    book: Book = None,
     json: Json = False,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -24,4 +25,4 @@ def budget(
 
     output = Output(json, out, overwrite)
     output.check("budget")
-    output.deliver(budget_report(evaluate_budget(job, monte_carlo=monte_carlo)))
+    output.issue(lambda: budget_report(evaluate_budget(job, monte_carlo=monte_carlo)), book)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emisso.cli.common import Book, Json, MonteCarlo, Out, Output, Overwrite, say
+from emisso.cli.common import Book, Json, MonteCarlo, Out, Output, Overwrite
 from emisso.cli.live import Record, Resume, Session, Sim, Target, deliver, open_bench
 from emisso.errors import InputError
 from emisso.labbook import LabBook
@@ -33,7 +33,7 @@ def calibrate(
     """Calibrate infrared thermometers, pyrometers or cameras, and issue their certificates."""
     from emisso import thermometer
     from emisso.files.output import check_folder
-    from emisso.reports.thermometer.report import FILES, calibration_report, file_in_book
+    from emisso.reports.thermometer.report import FILES, calibration_report
     from emisso.runs import run_calibrate
 
     if port or sim:
@@ -55,10 +55,6 @@ def calibrate(
         )
     if out is not None:
         check_folder(out, FILES, overwrite=overwrite)
-    result = thermometer.calibrate(job_file, book=book, monte_carlo=monte_carlo)
-    report = calibration_report(result)
-    if out is not None and any(one.certificate.number for one in result.thermometers):
-        with LabBook(book) as opened:  # the book comes first: no document leaves the lab unrecorded
-            number = file_in_book(result, report, opened)
-        say(f"The documents are in the lab book {opened.path}, as session {number}.", "dim")
-    return Output(json, out, overwrite).deliver(report)
+    return Output(json, out, overwrite).issue(
+        lambda: calibration_report(thermometer.calibrate(job_file, book=book, monte_carlo=monte_carlo)), book
+    )

@@ -1,5 +1,7 @@
 """`emisso characterize`: an emissometer's own figures, written into its profile."""
 
+import datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -38,10 +40,13 @@ def characterize(
 ) -> None:
     """Find an emissometer's own stability, uniformity, linearity and more, and write its profile."""
     from emisso import characterize as method
+    from emisso.particulars import using_register
     from emisso.reports.characterize import STEM, characterize_report
     from emisso.runs import RunOptions, run_characterize
 
-    work = method.load_work(job, only=only or (), instrument=instrument, book=book)
+    load = partial(method.load_work, job, only=only or (), instrument=instrument, book=book)
+    with using_register(book, datetime.date.today() if port or sim else None):
+        work = load()
     if work.live_items:
         options = RunOptions(resume=resume, session=session, out=out, overwrite=overwrite)
         with LabBook(book) as opened, open_bench(port, sim, target, record, keyboard=True) as bench:
@@ -53,4 +58,8 @@ def characterize(
         )
     output = Output(json, out, overwrite)
     output.check(STEM)
-    return output.deliver(characterize_report(method.characterize(work, monte_carlo=monte_carlo)))
+    return output.issue(
+        lambda: characterize_report(method.characterize(load(), monte_carlo=monte_carlo)),
+        book,
+        only=sorted(set(only or ())),
+    )

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -50,6 +51,22 @@ class Output:
         """Call before long work: refuse a folder that is unwritable or holds this report already."""
         if self.out is not None:
             check_folder(self.out, [f"{stem}.json", f"{stem}.pdf"], overwrite=self.overwrite)
+
+    def issue(self, make: Callable[[], Report], book: Path | None, **options: object) -> None:
+        """Deliver a job's report, after the lab book has it if it is written under a number.
+
+        `options` are those that stand in for keys of the job.
+        """
+        from emisso.reports.issuing import issue
+
+        filed = issue(make, book, record=self.out is not None, options=options)
+        if filed.session is not None:
+            how = "This job was issued before. Its documents are given as they are" if filed.again else ""
+            say(
+                f"{how or 'The documents are'} in the lab book {filed.book}, as session {filed.session}.",
+                "dim",
+            )
+        self.deliver(filed.report)
 
     def deliver(self, report: Report) -> None:
         """Write, print, and exit with status 1 if the verdict is unfavourable."""

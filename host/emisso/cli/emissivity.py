@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emisso.cli.common import Book, Json, MonteCarlo, Out, Output, Overwrite
+from emisso.reports.report import Report
 
 if TYPE_CHECKING:
     from emisso.emissometer.job import Correction
@@ -54,7 +55,13 @@ def emissivity(
     from emisso.emissometer import evaluate_job
     from emisso.reports.emissometer import emissivity_report
 
-    result = evaluate_job(
-        job, instrument=instrument, without=corrections(without), monte_carlo=monte_carlo, book=book
-    )
-    Output(json, out, overwrite).deliver(emissivity_report(result))
+    off = corrections(without)
+
+    def report() -> Report:
+        return emissivity_report(
+            evaluate_job(job, instrument=instrument, without=off, monte_carlo=monte_carlo, book=book)
+        )
+
+    # A profile's file counts by its keys, as every file does.
+    built_in = instrument.lower() if instrument and not instrument.lower().endswith(".toml") else None
+    Output(json, out, overwrite).issue(report, book, instrument=built_in, without=sorted(set(off)))

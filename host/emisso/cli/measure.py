@@ -1,5 +1,6 @@
 """`emisso measure`: a guided emissometer session."""
 
+import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -35,6 +36,7 @@ def measure(
 ) -> None:
     """Calibrate the emissometer and measure samples, with a prompt for each surface."""
     from emisso.emissometer import load_plan, prepare
+    from emisso.particulars import using_register
     from emisso.runs import run_measure
 
     resuming = resume or session is not None
@@ -44,11 +46,13 @@ def measure(
         raise InputError(
             "A session is resumed with the settings that it began with. Leave those options out."
         )
+    with using_register(book, datetime.date.today()):
+        loaded = load_plan(plan) if plan else None
     setup = (
         None
-        if plan is None
+        if plan is None or loaded is None
         else prepare(
-            load_plan(plan),
+            loaded,
             source=plan,
             instrument=instrument,
             without=corrections(without),

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from emisso.cli.common import Json, MonteCarlo, Out, Output, Overwrite
+from emisso.cli.common import Book, Json, MonteCarlo, Out, Output, Overwrite
 from emisso.errors import InputError
 
 commands = typer.Typer()
@@ -36,6 +36,7 @@ def _finite(value: Any) -> Any:
 def spectral(
     job: Annotated[Path, typer.Argument(help="The job file; `emisso init spectral` writes one.")],
     monte_carlo: MonteCarlo = False,
+    book: Book = None,
     json: Json = False,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -46,7 +47,7 @@ def spectral(
 
     output = Output(json, out, overwrite)
     output.check("spectral")
-    output.deliver(spectral_report(evaluate_spectral(job, monte_carlo=monte_carlo)))
+    output.issue(lambda: spectral_report(evaluate_spectral(job, monte_carlo=monte_carlo)), book)
 
 
 @commands.command()

@@ -1,5 +1,6 @@
 """`emisso verify`."""
 
+import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -38,10 +39,12 @@ def verify(
     from emisso import blackbody
     from emisso.blackbody.evaluation import needs_bench
     from emisso.files.jobs import load_job
-    from emisso.reports.blackbody.report import FILES, file_in_book, number_warnings, verification_report
+    from emisso.particulars import using_register
+    from emisso.reports.blackbody.report import FILES, verification_report
     from emisso.runs import RunOptions, run_verify
 
-    job = load_job(job_file, blackbody.VerifyJob)
+    with using_register(book, datetime.date.today() if port or sim else None):
+        job = load_job(job_file, blackbody.VerifyJob)
     if out is not None:
         check_folder(out, FILES, overwrite=overwrite)
     if (port or sim) and needs_bench(job):
@@ -63,12 +66,6 @@ def verify(
         )
     if port or sim:
         say("This job leaves nothing to measure, so the radiator is not used.", "yellow")
-    result = blackbody.verify(job_file, monte_carlo=monte_carlo)
-    report = verification_report(result)
-    if out is not None:  # the book comes first: no document leaves the lab unrecorded
-        with LabBook(book) as opened:
-            for warning in number_warnings(job, opened):
-                say(f"Warning: {warning}", "yellow")
-            number = file_in_book(result, report, opened)
-        say(f"The documents are in the lab book {opened.path}, as session {number}.", "dim")
-    return Output(json, out, overwrite).deliver(report)
+    return Output(json, out, overwrite).issue(
+        lambda: verification_report(blackbody.verify(job_file, monte_carlo=monte_carlo)), book
+    )

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from emisso.cli.common import Json, MonteCarlo, Out, Output, Overwrite
+from emisso.cli.common import Book, Json, MonteCarlo, Out, Output, Overwrite
+from emisso.reports.report import Report
 
 commands = typer.Typer()
 
@@ -20,6 +21,7 @@ def wall(
         typer.Option("--required", metavar="U", help="The greatest U-value allowed, in W/(m²K)."),
     ] = None,
     monte_carlo: MonteCarlo = False,
+    book: Book = None,
     json: Json = False,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -32,7 +34,9 @@ def wall(
     output.check("wall")
     # A job that is named twice is one measurement, and must not narrow the mean.
     distinct = {job.resolve(): job for job in jobs}.values()
-    results = [evaluate_wall(job, monte_carlo=monte_carlo, required_w_m2k=required) for job in distinct]
-    output.deliver(
-        wall_report(results[0]) if len(results) == 1 else comparison_report(compare_walls(results))
-    )
+
+    def report() -> Report:
+        results = [evaluate_wall(job, monte_carlo=monte_carlo, required_w_m2k=required) for job in distinct]
+        return wall_report(results[0]) if len(results) == 1 else comparison_report(compare_walls(results))
+
+    output.issue(report, book, required=required)

@@ -46,7 +46,7 @@ class ControlChart:
 
 def check_chart(book: LabBook, *, standard: str | None = None, simulated: bool | None = None) -> ControlChart:
     """The chart of real sessions or of simulated ones, never both; by default the real, if there are any."""
-    sessions = book.sessions(Journal.KIND)
+    sessions = [one for one in book.sessions(Journal.KIND) if one.plan.get("live", True)]
     if simulated is None:
         simulated = all(session.target for session in sessions)
     chosen = [session for session in sessions if bool(session.target) == simulated]

@@ -13,6 +13,7 @@ from emisso.errors import InputError
 from emisso.instrument.thermopile import Record
 from emisso.labbook import LabBook, Session
 from emisso.live import journal
+from emisso.particulars import ReportParticulars
 
 _LOG_EVERY_S = 5.0
 _LOG_BATCH = 24
@@ -42,11 +43,16 @@ class Journal(journal.Journal):
 
     @classmethod
     def resume(cls, book: LabBook, *, number: int | None = None, setup: Setup | None = None) -> Self:
-        """Take up the latest unfinished session, or that with this `number` or this `setup`."""
+        """Take up the latest unfinished session, or that with this `number` or this `setup`.
+
+        The setup's particulars may have changed since, as when its number has gone to another report.
+        """
         unfinished = cls.unfinished(book, number)
         for session in unfinished:
-            if setup is None or cls(book, session).setup.stored() == setup.stored():
-                return cls(book, book.claim(session.id))
+            if setup is None or _measuring(cls(book, session).setup) == _measuring(setup):
+                journal = cls(book, book.claim(session.id))
+                journal.setup = setup or journal.setup
+                return journal
         raise InputError(
             f"This plan is not the one that session {unfinished[0].id} began with. Leave the plan and its "
             "options out to go on with the stored one, or leave --resume out to begin anew."
@@ -107,3 +113,9 @@ class Journal(journal.Journal):
                 self.skipped.add(data["sample"])
             case "hemisphere":
                 self._log += map(tuple, data["points"])
+
+
+def _measuring(setup: Setup) -> object:
+    stored = setup.stored()
+    plan = {key: value for key, value in stored["plan"].items() if key not in ReportParticulars.model_fields}
+    return plan, stored["profile"]

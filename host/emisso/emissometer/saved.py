@@ -17,6 +17,7 @@ from emisso.emissometer.setup import prepare
 from emisso.errors import InputError
 from emisso.files.jobs import load_job, suggestion
 from emisso.files.tables import Table, read_table
+from emisso.particulars import using_register
 
 SIMULATED = "simulated"
 
@@ -46,7 +47,8 @@ def evaluate_job(
     book: str | PathLike[str] | None = None,
 ) -> EmissivityResult:
     """What `emisso emissivity` does. `without` switches corrections off."""
-    job = load_job(path, Job)
+    with using_register(book):
+        job = load_job(path, Job)
     setup = prepare(
         job, source=path, instrument=instrument, without=without, monte_carlo=monte_carlo, book=book
     )

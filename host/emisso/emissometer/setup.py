@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any, Self
 
 from emisso.emissometer.comparison import stated_reference
-from emisso.emissometer.job import Correction, Plan, Sample, Standard
+from emisso.emissometer.job import Correction, Job, Plan, Sample, Standard
 from emisso.emissometer.profile import InstrumentProfile, load_profile
 from emisso.emissometer.radiosity import PUBLISHED_CONDITIONS, Conditions
 from emisso.emissometer.register import look_up_standard
@@ -101,7 +101,8 @@ def prepare(
 
     The lab book is opened only if a standard is given by its name in the register.
     """
-    low, high = (_standard(given, book) for given in (plan.standards.low, plan.standards.high))
+    day = plan.date if isinstance(plan, Job) else None  # a plan is measured today
+    low, high = (_standard(given, book, day) for given in (plan.standards.low, plan.standards.high))
     if high.emissivity - low.emissivity < _LEAST_SPAN:
         raise InputError(
             f"{source}: the low standard ({low.emissivity:g}) must lie at least {_LEAST_SPAN:g} below the "
@@ -138,7 +139,7 @@ def _check_temperatures(setup: Setup, source: str | PathLike[str]) -> None:
             )
 
 
-def _standard(given: Standard | str, book: str | PathLike[str] | None) -> Standard:
+def _standard(given: Standard | str, book: str | PathLike[str] | None, day: date | None) -> Standard:
     if isinstance(given, Standard):
         return given
     if not LabBook.locate(book).exists():
@@ -147,4 +148,4 @@ def _standard(given: Standard | str, book: str | PathLike[str] | None) -> Standa
             f"{LabBook.locate(book)}. Enter it with `emisso standards add`, or check --book."
         )
     with LabBook(book, create=False) as opened:
-        return look_up_standard(opened, given)
+        return look_up_standard(opened, given, day)

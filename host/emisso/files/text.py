@@ -6,11 +6,13 @@ import stat
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from emisso.errors import InputError
+from emisso.files.confine import require_inside
 from emisso.files.limits import MAX_FILE_BYTES
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
@@ -24,6 +26,8 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Western text has its accents singly or in pairs. Other scripts, read as Western, give runs of them.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0°±²³µ«»–—‘’“”„]{3}|[\x80-\x9f]|[¡¢£¤¥¦¨¬¯³¸¹¼¾¿ƒ†‡ˆ‰][a-zÀ-ÿ]")
 _WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0x100)}
+
+_reads: ContextVar[list[Path] | None] = ContextVar("reads", default=None)
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,21 @@ def read_head(path: Path, size: int = 65_536) -> bytes:
 
 
 @contextmanager
+def noting_reads() -> Iterator[list[Path]]:
+    """A list that gets the path of every file that is read within the block, in that order."""
+    paths: list[Path] = []
+    token = _reads.set(paths)
+    try:
+        yield paths
+    finally:
+        _reads.reset(token)
+
+
+@contextmanager
 def opened(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[BinaryIO]:
     """A regular file of at most `limit` bytes. Any failure to read it is an `InputError`."""
     try:
+        require_inside(path)
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{path} is a folder. Name a file in it.")
@@ -62,6 +78,8 @@ def opened(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[BinaryIO]:
                 "Check that it is the right file, or split it."
             )
         with path.open("rb") as file:
+            if (noted := _reads.get()) is not None:
+                noted.append(path)
             yield file
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path} does not exist. Check its name and its folder.") from None

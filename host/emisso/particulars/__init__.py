@@ -12,6 +12,7 @@ from emisso.particulars.keys import (
     ReportParticulars,
     Words,
 )
+from emisso.particulars.register import using_register
 
 __all__ = [
     "Certificate",
@@ -24,4 +25,5 @@ __all__ = [
     "Party",
     "ReportParticulars",
     "Words",
+    "using_register",
 ]

@@ -18,6 +18,7 @@ from pydantic import (
 
 from emisso.errors import InputError
 from emisso.files.jobs import Celsius, JobModel, JobPath, parse_job, read_toml
+from emisso.particulars.register import PAPERS, with_registered
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 Label = Annotated[Words, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
@@ -81,15 +82,21 @@ class Conditions(JobModel):
     notes: Words | None = None
 
 
-class Equipment(JobModel):
-    """An instrument or standard that the result is traceable through. `entry` is its name in the register."""
+class Registrable(JobModel):
+    """A table that may come from the register. `entry` is then its name there."""
+
+    registered: None = None  # looked up before the check, and named here so that a misspelling finds it
+    entry: Words | None = None
+
+
+class Equipment(Registrable):
+    """An instrument or standard that the result is traceable through."""
 
     name: Words
     serial: Label | None = None
     certificate: Label | None = None
     valid_until: datetime.date | None = None
     traceable_to: Words | None = None
-    entry: Words | None = None
 
 
 class Particulars(JobModel):
@@ -133,6 +140,13 @@ class ReportParticulars(Particulars):
     item: Item | None = None
     conditions: Conditions | None = None
     equipment: Annotated[tuple[Equipment, ...], Field(max_length=100)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_register(cls, job: Any) -> Any:
+        return with_registered(
+            job, "equipment", lambda one: one.model_dump(include=PAPERS, exclude_none=True)
+        )
 
     @property
     def for_a_customer(self) -> bool:

@@ -7,11 +7,12 @@ from functools import partial
 from typing import Any
 
 from emisso.errors import InputError
+from emisso.labbook import Relied
 from emisso.particulars import Conditions, Equipment, Item, Operator, ReportParticulars
 from emisso.reports.budget import decision_rule, judged_value, limits_text
 from emisso.reports.document import Block, Document, Facts, Figure, Heading, Notice, Table, Text
 from emisso.reports.paper import Paper
-from emisso.reports.report import Report
+from emisso.reports.report import Filing, Report
 from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, short
 from emisso.uncertainty import Budget, Conformity, Quantity, rounded
 
@@ -42,7 +43,8 @@ class Stated:
 class Subject:
     """What a method adds to the job's particulars. `measured` is the day, where the readings tell it.
 
-    `objections` are the reasons, other than a limit, for which the outcome is unfavourable.
+    `objections` are the reasons, other than a limit, for which the outcome is unfavourable. `plan` is what
+    the lab book keeps of the job, if that is not the job as it is.
     """
 
     item: str
@@ -53,6 +55,7 @@ class Subject:
     references: Sequence[Equipment] = ()
     objections: Sequence[str] = ()
     coverage: str = _USUAL_COVERAGE
+    plan: Mapping[str, Any] | None = None
 
 
 def framed(report: Report, job: ReportParticulars, subject: Subject) -> Report:
@@ -63,13 +66,26 @@ def framed(report: Report, job: ReportParticulars, subject: Subject) -> Report:
     day = subject.measured or job.date
     require_valid(job.equipment, day or datetime.date.today())
     references = [*subject.references, *job.equipment]
-    if not job.for_a_customer:
-        return _plain(report, job)
-    lacking = [key for key, given in _needed(job, day).items() if not given]
-    warnings = list(_warnings(job, subject, lacking, references))
+    lacking = missing_keys(job, day) if job.for_a_customer else []
     operator = Operator(name=name[:500]) if (name := (job.operator_name or "").strip()) else None
     document = report.document
     paper = Paper(document.title, job.certificate, job.laboratory, operator, bool(lacking), document.target)
+    issued = paper.issue(
+        subject.title,
+        item=_item_name(job, subject),
+        serial=job.item and job.item.serial,
+        customer=job.customer and job.customer.name,
+        verdict=_verdict(subject),
+        favourable=report.favourable,
+        measured=day,
+        references=tuple(Relied(one.name, one.serial, one.certificate, one.entry) for one in references),
+    )
+    title = ": ".join(filter(None, [document.title, document.subtitle]))
+    plan = subject.plan or {"job": job.model_dump(mode="json", exclude_none=True)}
+    report = replace(report, filing=Filing(report.stem, title, plan, (issued,)))
+    if not job.for_a_customer:
+        return _plain(report, job)
+    warnings = list(_warnings(job, subject, lacking, references))
     cover = list(_cover(job, subject, day, len(report.data.get("warnings", ()))))
     body = [Heading("Conditions and traceability"), *_conditions(job, references), Heading("Evaluation")]
     shown = [Text(_status(job, paper), "strong", only="terminal")]
@@ -106,14 +122,23 @@ def _plain(report: Report, job: ReportParticulars) -> Report:
     return replace(report, document=replace(document, blocks=[*blocks, *document.blocks]))
 
 
-def _needed(job: ReportParticulars, day: datetime.date | None) -> dict[str, object]:
-    return {
+def missing_keys(job: ReportParticulars, day: datetime.date | None) -> list[str]:
+    """Those for want of which a report for a customer is a draft."""
+    needed = {
         "date": day,
         "certificate.number": job.certificate.number,
         "laboratory": job.laboratory,
         "customer": job.customer,
         "operator": (job.operator_name or "").strip(),
     }
+    return [key for key, given in needed.items() if not given]
+
+
+def _verdict(subject: Subject) -> str:
+    decisions = [one.decision.conforms for one in subject.results if one.decision]
+    if not all(decisions):
+        return "does not conform"
+    return "in doubt" if subject.objections else "conforms" if decisions else ""
 
 
 def _warnings(

@@ -4,10 +4,12 @@ import dataclasses
 import datetime
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import Any
 
 from emisso import __version__
 from emisso.errors import InputError
 from emisso.files.text import read_bytes
+from emisso.labbook import Issue
 from emisso.particulars import Certificate, Laboratory, Operator
 from emisso.reports.document import Block, Figure, Notice
 
@@ -35,6 +37,18 @@ class Paper:
     @cached_property
     def issued(self) -> datetime.date:
         return self.certificate.issued or datetime.date.today()
+
+    def issue(self, title: str, **particulars: Any) -> Issue:
+        """What the lab book keeps of a document on this paper."""
+        return Issue(
+            number=self.certificate.number,
+            title=title,
+            issued=self.issued,
+            supersedes=self.certificate.supersedes,
+            reason=self.certificate.reason,
+            draft=self.draft,
+            **particulars,
+        )
 
     def pdf(
         self,
@@ -79,6 +93,12 @@ class Paper:
             "body": blocks_data(blocks, [name for name, _ in pictures]),
         }
         return compile_pdf(data, dict(pictures) | logo | ({DCC_NAME: dcc} if dcc else {}))
+
+
+def try_logo(laboratory: Laboratory | None) -> None:
+    """Refuse now a logo that would stop the documents after hours of measuring."""
+    if laboratory and laboratory.logo:
+        Paper("Trial", Certificate(), laboratory, None, False, None).pdf("Trial", [], [])
 
 
 def amendment(certificate: Certificate) -> str | None:

@@ -11,7 +11,6 @@ from emisso.labbook import Entry, LabBook, Session
 from emisso.reports.csvfile import csv_bytes
 from emisso.reports.document import Block, Document, Facts, Notice, Table, Text, slug
 from emisso.reports.report import Report
-from emisso.reports.terminal import as_text
 
 __all__ = ["REPORT_TEXT", "file_report", "local_time", "next_step", "session_report", "sessions_report"]
 
@@ -25,9 +24,9 @@ def local_time(unix_time: float) -> datetime:
 
 def file_report(book: LabBook, session: int, report: Report) -> None:
     """Store a report's files and its text, which ends the session."""
-    documents = {**report.rendered, REPORT_TEXT: as_text(report.document).encode()}
-    ended = max((entry.time for entry in book.entries(session)), default=None)  # by the session's own clock
-    book.finish(session, json.loads(report.json()), documents, at=ended)
+    from emisso.reports import issuing
+
+    issuing.file_report(book, session, report)
 
 
 def next_step(session: Session) -> str:

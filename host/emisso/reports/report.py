@@ -5,14 +5,28 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from emisso import __version__
 from emisso.files.output import write_files
 from emisso.reports.document import Document, Figure, slug
 from emisso.reports.jsonfile import json_text
 
+if TYPE_CHECKING:
+    from emisso.labbook import Issue
+
 JSON_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Filing:
+    """How a report from files enters the lab book: if it has a number or, with `always`, in any case."""
+
+    kind: str
+    title: str
+    plan: Mapping[str, Any]
+    issues: tuple["Issue", ...]
+    always: bool = False
 
 
 @dataclass(frozen=True)
@@ -20,7 +34,7 @@ class Report:
     """Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and what `files` makes by name.
 
     `replaces` names files of an earlier report that must not stay beside this one. `printer` makes the PDF
-    from the document and its pictures, if that is not the plain one.
+    from the document and its pictures, if that is not the plain one. A `stored` report has only its `files`.
     """
 
     stem: str
@@ -31,6 +45,8 @@ class Report:
     pdf: bool = True
     replaces: tuple[str, ...] = ()
     printer: Callable[[Document, Mapping[str, bytes]], bytes] | None = None
+    filing: Filing | None = None
+    stored: bool = False
 
     def json(self) -> str:
         """The one JSON object. It always has `warnings`, and `target` if the rig was used."""
@@ -42,6 +58,8 @@ class Report:
     @cached_property
     def rendered(self) -> dict[str, bytes]:
         """Every file by name. Made once, so that the lab book and the folder get the same bytes."""
+        if self.stored:
+            return {name: make() for name, make in self.files.items()}
         figures = [block for block in self.document.blocks if isinstance(block, Figure)]
         pictures = _pictures(self.stem, figures, self.document.target is not None) if figures else {}
         files = {f"{self.stem}.json": (self.json() + "\n").encode(), **pictures}

@@ -203,13 +203,14 @@ def find_verification(
     """The verification that the job names, if it names one.
 
     Of the lab book's, the latest by `day` counts; a simulated one only for a `simulated` run. Raises
-    InputError if it is missing, of another radiator, unfit, or not valid on that day.
+    InputError if it is missing, superseded, of another radiator, unfit, or not valid on that day.
     """
     if source.verification is None:
         return None
     if isinstance(source.verification, Path):
         origin = str(source.verification)
         record = _record(read_result(source.verification), origin)
+        _require_in_force(record, origin, book)
     elif not isinstance(book, LabBook):
         with LabBook(book, create=False) as opened:
             return find_verification(source, day, opened, simulated=simulated)
@@ -248,6 +249,23 @@ def find_verification(
     )
 
 
+def _require_in_force(record: Record, origin: str, book: BookSource) -> None:
+    """A file cannot know that it has been amended since, but the book of the lab that issued it does."""
+    if not record.number or record.draft or record.target:
+        return
+    if not isinstance(book, LabBook):
+        if LabBook.locate(book).exists():
+            with LabBook(book, create=False) as opened:
+                _require_in_force(record, origin, opened)
+        return
+    issued = book.issued(record.number)
+    if issued and issued.superseded_by and issued.serial == record.radiator.serial:
+        raise InputError(
+            f"{origin} is {record.number}, which {issued.superseded_by} has superseded. Let "
+            f'source.verification name that one\'s verify.json, or "{BOOK}".'
+        )
+
+
 def _record(data: dict[str, Any], origin: str) -> Record:
     try:
         return Record.model_validate(data)
@@ -263,6 +281,8 @@ def _latest(source: Source, day: datetime.date, book: LabBook, simulated: bool) 
     for session in book.sessions("verify"):
         radiator = (session.result or {}).get("radiator", {})
         if radiator.get("serial") == source.serial and (simulated or session.target is None):
+            if any(one.superseded_by for one in book.issues(session.id)):
+                continue
             origin = f"Session {session.id} of {book.path}"
             record = _record(_completed(session), origin)
             found.append((record.date or datetime.date.fromtimestamp(session.started), origin, record))

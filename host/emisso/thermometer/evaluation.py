@@ -10,6 +10,7 @@ import numpy as np
 from emisso.errors import InputError
 from emisso.files.jobs import load_job
 from emisso.files.quantities import monte_carlo_settings
+from emisso.particulars import using_register
 from emisso.thermometer import doubts
 from emisso.thermometer.budget import Setup
 from emisso.thermometer.chain import BookSource, Verified, find_verification
@@ -28,12 +29,13 @@ def calibrate(job: JobSource, *, book: BookSource = None, monte_carlo: bool = Fa
     A correction is `expected_reading` less the mean reading. Its budget (JCGM 100) has the inputs of that
     equation, the readings' scatter, the display's resolution and the job's further terms; `monte_carlo` also
     checks it by JCGM 101. Signals are fitted by `fit_sakuma_hattori`. `book`, open or as a path, is read
-    only if the job takes its source's verification from the lab book; by default it is the usual one.
+    only if the job takes its standard or its source's verification from it; by default it is the usual one.
 
     Raises InputError for a bad job or file, a point that is yet to be measured, a setting at which no
     reading is possible, and a standard or verification that is unfit or has expired.
     """
-    job, name = open_job(job)
+    with using_register(book):
+        job, name = open_job(job)
     if job.is_live:
         raise InputError(
             f"{name} has points with only a setpoint_c. Measure them with --port or --sim, or give each its "

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -26,8 +26,13 @@ from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
 from emisso.files.quantities import MonteCarloSpec, Number, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
 from emisso.particulars import Certificate, Particulars, Party, Words
+from emisso.particulars.keys import Registrable
+from emisso.particulars.register import PAPERS, with_registered
 from emisso.thermometer.equation import Band
 from emisso.uncertainty import Limits, Part
+
+if TYPE_CHECKING:
+    from emisso.labbook.register import Equipment
 
 Stage = Literal["as found", "as left"]
 STAGES: tuple[Stage, Stage] = ("as found", "as left")
@@ -204,7 +209,7 @@ class Thermometer(Instrument):
         return f"{self.name}, serial {self.serial}"
 
 
-class Standard(Instrument):
+class Standard(Instrument, Registrable):
     """The contact thermometer that gives `source_c`, or the radiation thermometer of `reference_c`."""
 
     name: Words = "Standard"
@@ -228,6 +233,27 @@ class Standard(Instrument):
     @property
     def is_radiation(self) -> bool:
         return bool(self.kind == "radiation" or self.stated_band or self.emissivity_setting)
+
+
+def _standard_keys(entry: "Equipment") -> dict[str, Any]:
+    """What the register has of a thermometer."""
+    if entry.kind not in ("contact", "pyrometer", "camera"):
+        raise ValueError(f'"{entry.name}" is of kind "{entry.kind}" in the register. Name a thermometer.')
+    if entry.band_corrections:
+        raise ValueError(
+            f'"{entry.name}" has corrections in several bands. Enter the band in use under its own name.'
+        )
+    keys = entry.model_dump(include=PAPERS | {"corrections", "resolution_k"}, exclude_defaults=True)
+    keys["kind"] = "contact" if entry.kind == "contact" else "radiation"
+    if entry.kind != "contact" and entry.emissivity_setting:
+        keys["emissivity_setting"] = entry.emissivity_setting
+    if entry.kind != "contact" and (band := entry.band_um):
+        keys |= {"band_um": band} if band[0] < band[1] else {"wavelength_um": band[0]}
+    if entry.expanded_uncertainty_k is not None:
+        keys["u_k"] = {"U": entry.expanded_uncertainty_k, "k": entry.coverage_factor}
+    elif entry.limit_k is not None:
+        keys["u_k"] = {"half_width": entry.limit_k}
+    return keys
 
 
 def _book_or_file(given: Any) -> str:
@@ -362,6 +388,11 @@ class CalibrateJob(Particulars):
     monte_carlo: MonteCarloSpec | bool = False
     live: Live = Live()
     table: TableOptions = TableOptions()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_register(cls, job: Any) -> Any:
+        return with_registered(job, "standard", _standard_keys)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

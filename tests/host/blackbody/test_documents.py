@@ -4,8 +4,6 @@ import csv
 import datetime
 import io
 import re
-import zipfile
-from pathlib import Path
 
 import pytest
 from dsi_unit import DsiUnit
@@ -20,27 +18,14 @@ from emisso.reports.blackbody.dcc import dcc_xml
 from emisso.reports.blackbody.paper import try_printing
 from emisso.starters import write_starter
 from support.blackbody import Job
+from support.documents import SPACES, dcc_schema, pages, text
 
 AWKWARD = '#read("x") <b>& "Å" =1+1'
-SPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 
 
-def pages(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
-
-
-def text(pdf):
-    return " ".join(pages(pdf))
-
-
-@pytest.fixture(scope="module")
-def schema(tmp_path_factory):
-    wheels = list((Path(__file__).parents[3] / ".tools").glob("dcclib-0.3.0-*.whl"))
-    assert wheels, "`make test` downloads the wheel that holds the DCC schemas"
-    folder = tmp_path_factory.mktemp("schemas")
-    with zipfile.ZipFile(wheels[0]) as wheel:
-        wheel.extractall(folder, [name for name in wheel.namelist() if name.endswith(".xsd")])
-    return etree.XMLSchema(file=str(folder / "dcclib/validation/schema/dcc/v3.3.0.xsd"))
+@pytest.fixture
+def schema():
+    return dcc_schema()
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +46,8 @@ def test_the_certificate_has_the_ten_items(issued):
     for item in (
         "Aperture 64 60",
         "Amend the documentation",
-        "Warm-up time Settled after / min Documented / min To 50 °C 20 20",
-        "Transition time Settled after / min Documented / min To 200 °C 10 10",
+        "Warm-up time Settled after / min Documented / min Judged from / min To 50 °C 20 20 20",
+        "Transition time Settled after / min Documented / min Judged from / min To 200 °C 10 10 10",
         "200 0.000 0.1 0.020 0.15 thermometer",
         "200 200.00 199.54 −0.46 0.58 1.2",
         "dial 7.35 199.54 0.58",
@@ -173,9 +158,9 @@ def test_only_documents_that_are_written_go_into_the_book(cli, job, tmp_path):
     assert "--overwrite" in cli("verify", job.path, "--out", out).err
 
     job.keys["inspection"]["undamaged"] = False
-    outcome = cli("verify", job.path, "--out", out, "--overwrite")
-    assert outcome.status == 1
-    assert "session 1 has documents of the same number" in outcome.err
+    assert "N-17 was issued already" in cli("verify", job.path, "--out", out, "--overwrite").err
+    job.keys["certificate"]["number"] = "N-18"
+    assert cli("verify", job.path, "--out", out, "--overwrite").status == 1
     assert sorted(path.name for path in out.glob("*.pdf")) == ["notice.pdf", "protocol.pdf"]
     with LabBook() as book:
         assert [session.result["verdict"] for session in book.sessions("verify")] == ["fit", "unfit"]

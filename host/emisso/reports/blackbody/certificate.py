@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from emisso.blackbody import ModeResult, Verification
-from emisso.reports.blackbody import particulars, wording
+from emisso.reports.blackbody import particulars, summary, wording
 from emisso.reports.blackbody.wording import against, fixed, short, signed
-from emisso.reports.document import Block, Facts, Heading, Notice, Table, Text
+from emisso.reports.document import Block, Facts, Heading, Table, Text
+from emisso.reports.wording import VALIDITY
 
 _ROUNDING = "Each column is rounded by itself."
 
@@ -13,19 +14,18 @@ _ROUNDING = "Each column is rounded by itself."
 def cover(result: Verification) -> Iterator[Block]:
     yield particulars.subject_facts(result)
     yield Heading("Conclusion")
-    yield Notice(wording.conclusion(result), "good" if result.fit else "bad")
+    yield wording.verdict_notice(result)
     if result.fit:
+        yield from summary.conformity_blocks(result)
         yield Text(wording.correction_rule(result))
         yield from (Text(f"{check.text} ({check.clause})") for check in result.advice if check.unit != "K")
     else:
         yield from _reasons(result)
     if result.job.certificate.remarks:
         yield Text(result.job.certificate.remarks)
-    yield Text(wording.SUCCESSOR, "note")
     yield Text(
-        "The results relate only to this radiator, at the time and under the conditions of measurement. "
-        f"{wording.DECISION_RULE} "
-        "This document is valid only when signed, and may be reproduced only in full.",
+        f"{wording.SUCCESSOR} The results relate only to this radiator, at the time and under the conditions "
+        f"of measurement. {VALIDITY}",
         "note",
     )
 
@@ -47,6 +47,8 @@ def body(result: Verification) -> Iterator[Block]:
 
 def _reasons(result: Verification) -> Iterator[Block]:
     yield Table(["Clause", "Reason"], [[check.clause, check.text] for check in result.reasons], "ll")
+    if result.modes:
+        yield Text(f"Decision rule. {wording.DECISION_RULE}", "note")
     yield Text("No certificate is issued (6.9.2). The protocol of the same number holds the readings.")
     if result.adjusted:
         yield Text("New corrections have since been written to the controller. Verify the radiator again.")
@@ -54,7 +56,7 @@ def _reasons(result: Verification) -> Iterator[Block]:
 
 def _geometry(result: Verification) -> Iterator[Block]:
     job, documented = result.job, result.job.radiator.documented
-    yield Heading("1  Cavity dimensions", 2)
+    yield Heading("Cavity dimensions", 2)
     if job.geometry and job.tests_geometry:
         rows = [
             ["Aperture", short(job.geometry.aperture_mm), short(documented.aperture_mm)],
@@ -69,16 +71,25 @@ def _geometry(result: Verification) -> Iterator[Block]:
 
 
 def _times(result: Verification) -> Iterator[Block]:
-    for title, approach in (("2  Warm-up time", "warm-up"), ("3  Transition time", "transition")):
+    for title, approach in (("Warm-up time", "warm-up"), ("Transition time", "transition")):
         rows = [
-            [f"To {short(mode.setpoint_c)} °C", short(mode.settling_min), short(mode.limits.time_min)]
+            [
+                f"To {short(mode.setpoint_c)} °C",
+                wording.settled(mode),
+                short(mode.limits.time_min),
+                short(mode.settling_min),
+            ]
             for mode in wording.in_order(result)
             if mode.approach == approach
         ]
         yield Heading(title, 2)
-        yield (
-            Table(["", "Settled after / min", "Documented / min"], rows) if rows else Text("Not applicable.")
-        )
+        columns = ["", "Settled after / min", "Documented / min", "Judged from / min"]
+        yield Table(columns, rows) if rows else Text("Not applicable.")
+    yield Text(
+        "Settled after: the measured time, to a minute, since which drift and instability kept within their "
+        "limits; ≤ where the log shows nothing earlier. The values below are those from the time judged.",
+        "note",
+    )
 
 
 def _steadiness(result: Verification) -> Iterator[Block]:
@@ -93,7 +104,7 @@ def _steadiness(result: Verification) -> Iterator[Block]:
         ]
         for mode in wording.in_order(result)
     ]
-    yield Heading("4, 5  Drift and instability", 2)
+    yield Heading("Drift and instability", 2)
     yield Table(["Mode / °C", "Drift / K", "Limit / K", "Instability / K", "Limit / K", "Read from"], rows)
     yield Text(
         "Drift: the largest difference of three 5-min means. Instability: twice the standard deviation.",
@@ -102,7 +113,7 @@ def _steadiness(result: Verification) -> Iterator[Block]:
 
 
 def _corrections(result: Verification) -> Iterator[Block]:
-    yield Heading("6, 7  Corrections and their expanded uncertainty", 2)
+    yield Heading("Corrections and their expanded uncertainty", 2)
     columns = [
         "Mode / °C",
         "Thermometer / °C",
@@ -153,11 +164,11 @@ def _use(result: Verification) -> Iterator[Block]:
         for mode in wording.in_order(result)
     ]
     months = result.job.radiator.calibration_interval_months
-    yield Heading("8  Setter positions" + (", before the adjustment" if result.adjusted else ""), 2)
+    yield Heading("Setter positions" + (", before the adjustment" if result.adjusted else ""), 2)
     yield Table(["Setter position", "Temperature / °C", "U / K"], rows)
     if any(mode.at_fixed_point for mode in result.modes):
         yield Text("At a fixed point, the position is that at which the signals were equal (6.7.6).", "note")
-    yield Heading("9, 10  Use as a reference, and calibration interval", 2)
+    yield Heading("Use as a reference, and calibration interval", 2)
     yield Facts(
         [
             ("Use as a reference", wording.reference_use(result)),

@@ -24,6 +24,7 @@ _RESULT_COLUMNS = (
     "k",
     "setter",
     "temperature_c",
+    "settled_min",
 )
 
 
@@ -46,7 +47,9 @@ def verification_json(result: Verification) -> dict[str, Any]:
         "room_c": job.room.temperature_c,
         "confidence": job.confidence,
         "verdict": result.verdict,
+        "in_tolerance": not result.out_of_tolerance if result.modes else None,
         "draft": result.draft,
+        "supersedes": job.certificate.supersedes,
         "reasons": [str(check) for check in result.reasons],
         "advice": [str(check) for check in result.advice],
         "new_corrections": result.new_corrections,
@@ -82,6 +85,8 @@ def _mode_json(result: Verification, mode: ModeResult) -> dict[str, Any]:
         "setpoint_c": mode.setpoint_c,
         "approach": mode.approach,
         "settling_min": mode.settling_min,
+        "settled_min": mode.settled and mode.settled.minutes,
+        "settled_perhaps_sooner": bool(mode.settled and not mode.settled.exact),
         "read_from": steadiness.channel,
         "readings": len(steadiness.t_s),
         "window_means_c": steadiness.window_means_c,

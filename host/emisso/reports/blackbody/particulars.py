@@ -6,6 +6,7 @@ from emisso.blackbody import Verification
 from emisso.reports.blackbody import wording
 from emisso.reports.blackbody.wording import NOT_STATED, short, signed
 from emisso.reports.document import Block, Facts, Table
+from emisso.reports.wording import fixed, place
 
 _SENSORS = {
     "permanent-contact": "Built-in contact thermometer",
@@ -30,7 +31,7 @@ def subject_facts(result: Verification) -> Facts:
         ("Serial number", radiator.serial),
         ("Working range", f"{short(low)} °C to {short(high)} °C"),
         ("Date of measurement", wording.period(result)),
-        ("Place", "At the laboratory" if job.certificate.place == "laboratory" else "At the customer's site"),
+        ("Place", place(job.certificate)),
         ("Procedure", wording.PROCEDURE_IN_FULL),
     ]
     return Facts([(label, value) for label, value in rows if value])
@@ -59,9 +60,7 @@ def conditions(result: Verification) -> Iterator[Block]:
         rows.append(("Controller", run.instrument))
         for label, table in (("Its table as found", run.table), ("Its table as left", run.written_table)):
             if table:
-                rows.append(
-                    (label, "; ".join(f"{signed(add)} K at {short(round(at, 1))} °C" for at, add in table))
-                )
+                rows.append((label, "; ".join(f"{signed(add)} K at {fixed(at, 1)} °C" for at, add in table)))
     yield Facts(rows)
     if job.references:
         yield _references(result)

@@ -4,19 +4,20 @@ import dataclasses
 from collections.abc import Callable
 from functools import cache, partial
 
-from emisso.blackbody import Verification, VerifyJob
+from emisso.blackbody import Verification
 from emisso.blackbody.live.journal import Journal, session_plan, session_title
-from emisso.labbook import LabBook
+from emisso.blackbody.result import expiry
+from emisso.labbook import LabBook, Relied
 from emisso.reports.blackbody import certificate, protocol, wording
 from emisso.reports.blackbody.data import csv_files, verification_json
 from emisso.reports.blackbody.dcc import dcc_xml
 from emisso.reports.blackbody.paper import paper_for
 from emisso.reports.blackbody.summary import summary
 from emisso.reports.document import Figure, slug
-from emisso.reports.paper import DCC_NAME
+from emisso.reports.issuing import file_new, file_report
+from emisso.reports.paper import DCC_NAME, Paper
 from emisso.reports.plots import figure_png
-from emisso.reports.records import file_report
-from emisso.reports.report import Report
+from emisso.reports.report import Filing, Report
 
 STEM = "verify"
 VERDICT_FILES = ("certificate.pdf", DCC_NAME, "notice.pdf")  # an old certificate beside a new notice misleads
@@ -34,7 +35,7 @@ def verification_report(result: Verification) -> Report:
             drawn[name] = figure_png(figure, simulated=result.target is not None)
         return name, drawn[name]
 
-    paper, title = paper_for(result, picture), wording.document_name(result)
+    paper, title = dataclasses.replace(paper_for(result), picture=picture), wording.document_name(result)
     cover, body = list(certificate.cover(result)), list(certificate.body(result))
     forms = list(protocol.body(result))
     files: dict[str, Callable[[], bytes]]
@@ -62,30 +63,37 @@ def verification_report(result: Verification) -> Report:
         favourable=result.fit,
         pdf=False,
         replaces=VERDICT_FILES,
+        filing=_filing(result, paper),
     )
 
 
 def file_in_book(result: Verification, report: Report, book: LabBook) -> int:
-    """Store the report's files, which ends a live session. Returns the session's number."""
-    _ = report.rendered  # a report that cannot be made begins no session
-    if result.run:
-        session = result.run.session
-    else:
-        plan = session_plan(result.job, live=False)
-        session = book.begin(Journal.KIND, session_title(result.job), plan, target=result.target).id
-    file_report(book, session, report)
-    return session
+    """Store the report's files, which ends a live session. Returns the session's number.
+
+    If this job and result are in the book under their number already, that session's is returned. Raises
+    InputError if the number was issued for anything else.
+    """
+    if result.run is None:
+        return file_new(report, book)
+    file_report(book, result.run.session, report)
+    return result.run.session
 
 
-def number_warnings(job: VerifyJob, book: LabBook) -> list[str]:
-    """Of an earlier session whose documents were issued, not as drafts or simulations, under this number."""
-    number = job.certificate.number
-    return [
-        f"The lab book's session {session.id} has documents of the same number already."
-        for session in book.sessions(Journal.KIND)
-        if session.result and session.result.get("number") == number
-        if not session.result.get("draft") and session.target is None
-    ][-1:]
+def _filing(result: Verification, paper: Paper) -> Filing:
+    job, radiator = result.job, result.job.radiator
+    issued = paper.issue(
+        wording.document_name(result),
+        item=radiator.name,
+        serial=radiator.serial,
+        customer=job.customer and job.customer.name,
+        verdict="fit only with corrections" if result.fit and result.out_of_tolerance else result.verdict,
+        favourable=result.fit,
+        measured=job.date,
+        valid_until=expiry(job.date, radiator.calibration_interval_months) if result.fit else None,
+        references=tuple(Relied(one.name, one.serial, one.certificate, one.entry) for one in job.references),
+        corrections=tuple((one.setpoint_c, one.correction_k, one.U_k) for one in wording.in_order(result)),
+    )
+    return Filing(Journal.KIND, session_title(job), session_plan(job), (issued,), always=True)
 
 
 def _picture_name(figure: Figure) -> str:

@@ -1,8 +1,9 @@
 """The result at a glance, for the terminal and the protocol."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from emisso.blackbody import Check, ModeResult, Verification
+from emisso.blackbody.checks import exceeds
 from emisso.reports.blackbody import wording
 from emisso.reports.blackbody.wording import against, fixed, short, signed
 from emisso.reports.budget import budget_blocks
@@ -46,12 +47,45 @@ def summary(result: Verification) -> Document:
 
 def verdict_blocks(result: Verification) -> Iterator[Block]:
     draft = "DRAFT. " if result.draft else ""
-    yield Notice(draft + wording.conclusion(result), "good" if result.fit else "bad")
+    yield wording.verdict_notice(result, draft)
     if result.fit:
         yield from (Text(str(check)) for check in result.advice)
     yield from (Text(str(check)) for check in result.reasons)
     if result.fit or result.adjusted:
         yield Text(wording.correction_rule(result))
+    if result.modes:
+        yield Text(wording.DECISION_RULE, "note")
+
+
+def conformity_blocks(result: Verification) -> Iterator[Block]:
+    """Each requirement at the mode where it is nearest to its limit, or furthest beyond."""
+
+    def row(
+        name: str,
+        pair: Callable[[ModeResult], tuple[float, float]],
+        shown: Callable[[ModeResult], str] | None = None,
+    ) -> list[str]:
+        mode = max(result.modes, key=lambda one: abs(pair(one)[0]) / pair(one)[1])
+        value_k, limit_k = pair(mode)
+        text = shown(mode) if shown else against(value_k, limit_k)
+        outcome = "OVER" if exceeds(abs(value_k), limit_k) else "within"
+        return [name, short(mode.setpoint_c), text, short(limit_k), outcome]
+
+    if not result.modes:
+        return
+    rows = [
+        row("Drift (6.5)", lambda mode: (mode.drift_k, mode.limits.drift_k)),
+        row("Instability (6.6.4)", lambda mode: (mode.instability_k, mode.limits.instability_k)),
+        row(
+            "Correction (6.7.11)",
+            lambda m: (m.largest_correction_k, m.tolerance_k),
+            wording.largest_correction,
+        ),
+        row("Expanded uncertainty (6.8.4)", lambda m: (m.U_k, m.limits.uncertainty_k), wording.expanded),
+    ]
+    columns = ["Requirement", "Worst at / °C", "Measured / K", "Limit / K", "Outcome"]
+    yield Table(columns, rows, "lrrrl", [index for index, one in enumerate(rows) if one[-1] != "within"])
+    yield Text(f"Decision rule. {wording.DECISION_RULE}", "note")
 
 
 def least_certain(result: Verification) -> ModeResult:
@@ -85,7 +119,7 @@ def _modes_table(result: Verification) -> Table:
     rows = [
         [
             short(mode.setpoint_c),
-            f"{mode.approach} {short(mode.settling_min)}",
+            f"{mode.approach} {wording.settled(mode)} ({short(mode.limits.time_min)})",
             f"{against(mode.drift_k, mode.limits.drift_k)} ({short(mode.limits.drift_k)})",
             f"{against(mode.instability_k, mode.limits.instability_k)} ({short(mode.limits.instability_k)})",
             fixed(mode.temperature_c, wording.decimals(mode)),

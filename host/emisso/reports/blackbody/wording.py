@@ -4,6 +4,7 @@ from emisso.blackbody import ModeResult, Verification, VerifyJob
 from emisso.blackbody.checks import telling_apart
 from emisso.blackbody.conversion import settings_at
 from emisso.reports import paper
+from emisso.reports.document import Notice
 from emisso.reports.wording import NOT_STATED as NOT_STATED
 from emisso.reports.wording import fixed as fixed
 from emisso.reports.wording import minus as minus
@@ -44,11 +45,39 @@ def marks(result: Verification) -> list[str]:
 
 
 def conclusion(result: Verification) -> str:
+    meets = "meets its documented drift, instability and uncertainty"
     if not result.fit:
         return "The radiator is unfit for use."
+    if result.out_of_tolerance:
+        worst = max(
+            result.out_of_tolerance, key=lambda mode: abs(mode.largest_correction_k) / mode.tolerance_k
+        )
+        return (
+            f"As found, the radiator is OUT OF TOLERANCE: at {short(worst.setpoint_c)} °C it needs a "
+            f"correction of {largest_correction(worst)} K, and the limit is ±{short(worst.tolerance_k)} K, "
+            "twice the permitted uncertainty (6.7.11). It is calibrated, and may be used only with the "
+            "corrections."
+        )
+    needed = ", with these corrections applied" * any(map(result.correction_required, result.modes))
     if result.job.kind == "verification":
-        return "The radiator is fit for use: it meets its documented drift, instability and uncertainty."
-    return "The radiator is calibrated, and meets its documented drift, instability and uncertainty."
+        return f"The radiator is fit for use{needed}: it {meets}."
+    return f"The radiator is calibrated, and{needed}{',' * bool(needed)} {meets}."
+
+
+def verdict_notice(result: Verification, start: str = "") -> Notice:
+    return Notice(start + conclusion(result), "good" if result.fit and not result.out_of_tolerance else "bad")
+
+
+def largest_correction(mode: ModeResult) -> str:
+    value_k = mode.largest_correction_k
+    return "+" * (value_k > 0) + minus(telling_apart(value_k, mode.tolerance_k, decimals(mode)))
+
+
+def settled(mode: ModeResult) -> str:
+    """In minutes."""
+    if mode.settled is None:
+        return "not in the log"
+    return ("" if mode.settled.exact else "≤ ") + short(mode.settled.minutes)
 
 
 def correction_rule(result: Verification) -> str:
@@ -101,8 +130,8 @@ def adjustments(result: Verification) -> list[str]:
 
 
 DECISION_RULE = (
-    "Each measured value is compared with its limit as it stands, with no guard band, "
-    "as the procedure prescribes."
+    "Simple acceptance, as the procedure prescribes: each measured value is compared with its limit before "
+    "rounding, with no guard band."
 )
 
 

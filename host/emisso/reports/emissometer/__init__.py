@@ -7,7 +7,7 @@ from emisso.reports.emissometer.document import result_document
 from emisso.reports.emissometer.quality import chart_report, register_report
 from emisso.reports.emissometer.subject import subject
 from emisso.reports.frame import framed
-from emisso.reports.records import file_report
+from emisso.reports.issuing import file_report
 from emisso.reports.report import Report
 
 __all__ = ["FILES", "STEM", "chart_report", "emissivity_report", "issue_report", "register_report"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from emisso.emissometer import EmissivityResult, SampleResult, Setup
+from emisso.emissometer import EmissivityResult, Journal, SampleResult, Setup
 from emisso.particulars import Equipment
 from emisso.reports.frame import Stated, Subject
 
@@ -25,6 +25,7 @@ def subject(result: EmissivityResult) -> Subject:
         else None,
         references=standards_used(setup),
         objections=objections,
+        plan={"version": Journal.VERSION, **setup.stored()},
     )
 
 

@@ -2,26 +2,27 @@
 
 from collections.abc import Iterator
 
-from emisso.reports.blackbody.wording import NOT_STATED, party, short
+from emisso.particulars import Equipment
 from emisso.reports.document import Block, Facts, Heading, Text
 from emisso.reports.thermometer import plots, results
+from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, short
 from emisso.thermometer import Calibration, Calibrations
 from emisso.thermometer.equation import band_text
 
 TITLE = "Calibration certificate"
 
-_METHOD = "Comparison with a blackbody source, evaluated after MSL Technical Guide 22 (Saunders)"
-_CORRECTIONS = (
+METHOD = "Comparison with a blackbody source, evaluated after MSL Technical Guide 22 (Saunders)"
+CORRECTIONS = (
     "Expected is what a perfect thermometer of this band and emissivity setting would show; it differs from "
     "the source's temperature. Correction = expected − mean reading: add it to a reading. The error is its "
     "negative. Temperatures are on the ITS-90, and each column is rounded by itself."
 )
-_SIGNALS = (
+SIGNALS = (
     "The curve gives the radiance temperature, on the ITS-90. A residual is a point's temperature less the "
     "curve's. Outside the calibrated range the table is an extrapolation, whose U holds only as far as the "
     "equation does."
 )
-_UNCERTAINTY = (
+UNCERTAINTY = (
     "The expanded uncertainty U is the combined standard uncertainty times the coverage factor k, for a "
     "coverage probability of about 95 % (JCGM 100:2008). It holds for the calibration, and has no term for "
     "the thermometer's later drift or for its use on other targets."
@@ -35,8 +36,7 @@ def subtitle(calibration: Calibration) -> str:
 
 def cover(result: Calibrations, calibration: Calibration) -> Iterator[Block]:
     thermometer, day = calibration.thermometer, str(result.job.date or NOT_STATED)
-    at_home = calibration.certificate.place == "laboratory"
-    yield _facts(
+    yield facts(
         ("Customer", party(calibration.customer)),
         ("Object", thermometer.name),
         ("Manufacturer", thermometer.manufacturer),
@@ -45,8 +45,8 @@ def cover(result: Calibrations, calibration: Calibration) -> Iterator[Block]:
             "Date of measurement",
             f"{result.run.began} to {day}" if result.run and result.run.began != day else day,
         ),
-        ("Place", "At the laboratory" if at_home else "At the customer's site"),
-        ("Method", _METHOD),
+        ("Place", place(calibration.certificate)),
+        ("Method", METHOD),
     )
     yield Heading("Conclusion")
     yield from results.verdicts(calibration)
@@ -55,7 +55,7 @@ def cover(result: Calibrations, calibration: Calibration) -> Iterator[Block]:
         yield Text(calibration.certificate.remarks)
     yield Text(
         "The results relate only to this instrument, with the settings and under the conditions stated. "
-        "This document is valid only when signed, and may be reproduced only in full.",
+        f"{VALIDITY}",
         "note",
     )
 
@@ -65,11 +65,11 @@ def body(result: Calibrations, calibration: Calibration) -> Iterator[Block]:
     yield conditions(result, calibration)
     yield Heading("Results")
     yield from results.results(calibration)
-    yield Text(_SIGNALS if calibration.fit else _CORRECTIONS, "note")
+    yield Text(SIGNALS if calibration.fit else CORRECTIONS, "note")
     yield from results.signal_table(result.job, calibration)
     yield plots.figure(calibration)
     yield Heading("Uncertainty")
-    yield Text(_UNCERTAINTY)
+    yield Text(UNCERTAINTY)
     yield from results.contributions(calibration)
     if calibration.warnings:
         yield Heading("Remarks")
@@ -93,7 +93,7 @@ def conditions(result: Calibrations, calibration: Calibration) -> Facts:
     }
     areas = dict.fromkeys(str(list(area)) for point in points if (area := point.observation.area))
     counts = sorted({len(point.observation.readings_c) for point in points} - {0})
-    return _facts(
+    return facts(
         ("Spectral band", band_text(thermometer.band)),
         ("Emissivity setting", None if calibration.fit else ", ".join(settings)),
         ("Detector's temperature", assumed["detector"]),
@@ -107,6 +107,16 @@ def conditions(result: Calibrations, calibration: Calibration) -> Facts:
         ("Its controller", result.run.instrument if result.run else None),
         ("Traceability", _traceability(result)),
     )
+
+
+def references(result: Calibrations) -> list[Equipment]:
+    """The source by its verification, or else the standard that read it."""
+    if verified := result.verified:
+        record = verified.record
+        keys = {"name": record.radiator.name, "serial": record.radiator.serial, "certificate": record.number}
+        return [Equipment.model_construct(None, **keys, valid_until=verified.valid_until)]
+    standard = result.job.standard
+    return [Equipment(**standard.model_dump(include=set(Equipment.model_fields)))] if standard else []
 
 
 def _source(result: Calibrations, calibration: Calibration) -> str:
@@ -143,7 +153,3 @@ def _traceability(result: Calibrations) -> str:
 
 def _joined(*parts: str | None) -> str:
     return ", ".join(filter(None, parts)) or NOT_STATED
-
-
-def _facts(*rows: tuple[str, str | None]) -> Facts:
-    return Facts([(label, value) for label, value in rows if value])

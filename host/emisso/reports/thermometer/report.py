@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
-from emisso.labbook import LabBook
+from emisso.labbook import Issue, LabBook, Relied
 from emisso.reports.budget import budget_table, monte_carlo_blocks
 from emisso.reports.document import Block, Document, Figure, Heading, Notice, Text, slug
+from emisso.reports.issuing import file_new
 from emisso.reports.paper import Paper
 from emisso.reports.plots import figure_png
-from emisso.reports.records import file_report
-from emisso.reports.report import Report
+from emisso.reports.report import Filing, Report
 from emisso.reports.thermometer import certificate, data, plots, results
+from emisso.reports.thermometer.dcc import dcc_xml
 from emisso.thermometer import CalibrateJob, Calibration, Calibrations
 from emisso.thermometer.live.journal import Journal, session_plan, session_title
 
@@ -23,16 +24,22 @@ FILES = (
     "calibrate-*",
     "certificate.pdf",
     "certificate-*.pdf",
+    "certificate.xml",
+    "certificate-*.xml",
 )
 
 
 def calibration_report(result: Calibrations) -> Report:
-    """A certificate for each thermometer, with its JSON, CSV and plot; and the laboratory's record of all."""
+    """A certificate for each thermometer, with its DCC, JSON, CSV and plot; and the lab's record of all."""
     blocks: list[Block] = []
+    issues: list[Issue] = []
     files: dict[str, Callable[[], bytes]] = {}
     for calibration, suffix in zip(result.thermometers, _suffixes(result.job), strict=True):
         blocks += _record(result, calibration, suffix)
-        files[f"certificate{suffix}.pdf"] = partial(_certificate_pdf, result, calibration)
+        paper = _paper(result, calibration)
+        issues.append(_issue(result, calibration, paper))
+        dcc = files[f"certificate{suffix}.xml"] = cache(partial(dcc_xml, result, calibration, paper))
+        files[f"certificate{suffix}.pdf"] = partial(_certificate_pdf, result, calibration, paper, dcc)
         files[f"{STEM}{suffix}.csv"] = partial(data.points_csv, result, calibration)
         files[f"{STEM}-budgets{suffix}.csv"] = partial(data.budgets_csv, result, calibration)
         if calibration.fit:
@@ -43,24 +50,46 @@ def calibration_report(result: Calibrations) -> Report:
     document = Document("Calibration of radiation thermometers", blocks, target=result.target)
     if result.job.thermometer:
         document = replace(document, title=certificate.subtitle(result.thermometers[0]))
-    return Report(STEM, document, data.calibrations_json(result), files, favourable=result.favourable)
+    filing = Filing(Journal.KIND, session_title(result.job), session_plan(result.job), tuple(issues))
+    return Report(STEM, document, data.calibrations_json(result), files, result.favourable, filing=filing)
 
 
 def file_in_book(result: Calibrations, report: Report, book: LabBook) -> int:
-    """Store the report of a calibration from readings. Returns the new session's number."""
-    _ = report.rendered  # a report that cannot be made begins no session
-    plan = session_plan(result.job, live=False)
-    session = book.begin(Journal.KIND, session_title(result.job), plan, target=result.target).id
-    file_report(book, session, report)
-    return session
+    """Store the report of a calibration from readings, and return its session's number.
+
+    Raises InputError if a certificate's number was issued for anything else.
+    """
+    return file_new(report, book)
 
 
-def try_paper(job: CalibrateJob) -> None:
-    """Refuse now a logo that would stop the certificates after hours of measuring."""
-    if job.laboratory and job.laboratory.logo:
-        Paper("Trial", job.certificate, job.laboratory, None, False, None, lambda _: ("", b"")).pdf(
-            "Trial", [], []
-        )
+def _paper(result: Calibrations, calibration: Calibration) -> Paper:
+    def picture(figure: Figure) -> tuple[str, bytes]:
+        return f"{figure.name}.png", figure_png(figure, simulated=result.target is not None)
+
+    job, work = result.job, certificate.subtitle(calibration)
+    return Paper(
+        work, calibration.certificate, job.laboratory, job.operator, calibration.draft, result.target, picture
+    )
+
+
+def _issue(result: Calibrations, calibration: Calibration, paper: Paper) -> Issue:
+    verdict = {True: "in tolerance", False: "out of tolerance", None: ""}[calibration.conforms]
+    if calibration.conforms is False and calibration.conforms_at("as left"):
+        verdict = "out of tolerance as found, adjusted"
+    points = () if calibration.fit else calibration.at(calibration.stages[-1])
+    return paper.issue(
+        certificate.TITLE,
+        item=calibration.thermometer.name,
+        serial=calibration.thermometer.serial,
+        customer=calibration.customer and calibration.customer.name,
+        verdict=verdict,
+        favourable=calibration.conforms is not False,
+        measured=result.job.date,
+        references=tuple(
+            Relied(one.name, one.serial, one.certificate, one.entry) for one in certificate.references(result)
+        ),
+        corrections=tuple((one.source_c, one.correction.value, one.correction.U) for one in points),
+    )
 
 
 def _record(result: Calibrations, calibration: Calibration, suffix: str) -> Iterator[Block]:
@@ -84,16 +113,11 @@ def _record(result: Calibrations, calibration: Calibration, suffix: str) -> Iter
             yield from monte_carlo_blocks(budget, f"{suffix} {number}", measurand)
 
 
-def _certificate_pdf(result: Calibrations, calibration: Calibration) -> bytes:
-    def picture(figure: Figure) -> tuple[str, bytes]:
-        return f"{figure.name}.png", figure_png(figure, simulated=result.target is not None)
-
-    job, work = result.job, certificate.subtitle(calibration)
-    paper = Paper(
-        work, calibration.certificate, job.laboratory, job.operator, calibration.draft, result.target, picture
-    )
+def _certificate_pdf(
+    result: Calibrations, calibration: Calibration, paper: Paper, dcc: Callable[[], bytes]
+) -> bytes:
     cover, body = certificate.cover(result, calibration), certificate.body(result, calibration)
-    return paper.pdf(certificate.TITLE, cover, body, signed_on_cover=True)
+    return paper.pdf(certificate.TITLE, cover, body, signed_on_cover=True, dcc=dcc())
 
 
 def _own_json(result: Calibrations, calibration: Calibration) -> bytes:

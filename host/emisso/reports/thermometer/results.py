@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from emisso.reports.blackbody.wording import fixed, minus, short, signed
 from emisso.reports.budget import chance
 from emisso.reports.budget_plots import row_label
 from emisso.reports.document import Block, Facts, Notice, Table, Text
+from emisso.reports.wording import fixed, minus, short, signed
 from emisso.thermometer import CalibrateJob, Calibration, PointResult, SignalFit
 from emisso.thermometer.budget import FURTHER_TERMS
 from emisso.thermometer.job import Stage, Thermometer, Tolerance
@@ -30,6 +30,7 @@ LABELS = {
     "further.air": "Absorption in the air",
     "further.drift": "Drift of the standard",
 }
+EQUATION = "S = C / (exp(c₂ / (A T + B)) − 1), with T in K and c₂ = 14388 µm·K"
 _POINTS_A_TABLE = 6
 _TABLE_ROWS = 20  # about so many, unless the job asks for its own
 
@@ -37,24 +38,28 @@ _TABLE_ROWS = 20  # about so many, unless the job asks for its own
 def verdicts(calibration: Calibration) -> Iterator[Notice]:
     """One for each stage, so that an adjustment never hides how the instrument arrived."""
     for stage in calibration.stages:
-        points = calibration.at(stage)
-        judged = [point for point in points if point.conformity]
-        failed = [point for point in judged if not point.correction.favourable]
-        start = f"{stage.capitalize()}: " if calibration.stages != ["as found"] else ""
-        if outside := [point for point in failed if not _within(point)]:
-            worst = max(outside, key=lambda point: abs(point.correction.value) / (point.tolerance_k or 1))
-            error = f"{_told_apart(worst, -worst.correction.value)} K at {_at([worst])}"
-            yield Notice(
-                f"{start}OUT OF TOLERANCE at {_at(outside)}. The worst error is {error}, where the "
-                f"tolerance is ±{_tolerance(worst)} K.",
-                "bad",
-            )
-        if guarded := [point for point in failed if _within(point)]:
-            yield Notice(f"{start}NOT ACCEPTED at {_at(guarded)}: the error is within the guard band.", "bad")
-        if judged and not failed:
-            yield Notice(f"{start}In tolerance at {_at(judged)}.", "good")
+        yield from verdicts_at(calibration, stage)
     if calibration.conforms is None:
         yield Notice("No tolerance is stated, so no statement of conformity is made.", "info")
+
+
+def verdicts_at(calibration: Calibration, stage: Stage) -> Iterator[Notice]:
+    points = calibration.at(stage)
+    judged = [point for point in points if point.conformity]
+    failed = [point for point in judged if not point.correction.favourable]
+    start = f"{stage.capitalize()}: " if calibration.stages != ["as found"] else ""
+    if outside := [point for point in failed if not _within(point)]:
+        worst = max(outside, key=lambda point: abs(point.correction.value) / (point.tolerance_k or 1))
+        error = f"{told_apart(worst, -worst.correction.value)} K at {_at([worst])}"
+        yield Notice(
+            f"{start}OUT OF TOLERANCE at {_at(outside)}. The worst error is {error}, where the "
+            f"tolerance is ±{tolerance(worst)} K.",
+            "bad",
+        )
+    if guarded := [point for point in failed if _within(point)]:
+        yield Notice(f"{start}NOT ACCEPTED at {_at(guarded)}: the error is within the guard band.", "bad")
+    if judged and not failed:
+        yield Notice(f"{start}In tolerance at {_at(judged)}.", "good")
 
 
 def rule_facts(job: CalibrateJob, calibration: Calibration) -> Iterator[Facts]:
@@ -83,11 +88,11 @@ def _corrections(calibration: Calibration, stage: Stage) -> Table:
     columns = ["Source\n/ °C", "Expected\n/ °C", "Reading\n/ °C", "Correction\n/ K", "U\n/ K", "k"]
     points, rows = calibration.at(stage), []
     for point in points:
-        budget, places = point.correction, _places(point.correction)
-        temperatures = (fixed(c, places) for c in (point.source_c, point.expected_c, point.mean_c))
-        row = [*temperatures, _told_apart(point, budget.value), _expanded(budget), f"{budget.k:.2f}"]
+        budget, decimals = point.correction, places(point.correction)
+        temperatures = (fixed(c, decimals) for c in (point.source_c, point.expected_c, point.mean_c))
+        row = [*temperatures, told_apart(point, budget.value), expanded(budget), f"{budget.k:.2f}"]
         if calibration.conforms is not None:
-            row += [f"±{_tolerance(point)}", _outcome(point)] if point.conformity else ["–", "not judged"]
+            row += [f"±{tolerance(point)}", _outcome(point)] if point.conformity else ["–", "not judged"]
         rows.append(row)
     return Table(
         columns + (["Tolerance\n/ K", "Result"] if calibration.conforms is not None else []),
@@ -119,7 +124,7 @@ def _fit(calibration: Calibration, fit: SignalFit) -> Iterator[Block]:
     curve, (low, high) = fit.curve, fit.range_c
     yield Facts(
         [
-            ("Sakuma–Hattori equation", "S = C / (exp(c₂ / (A T + B)) − 1), with T in K and c₂ = 14388 µm·K"),
+            ("Sakuma–Hattori equation", EQUATION),
             ("A", f"{curve.a_um:.9g} µm"),
             ("B", f"{minus(f'{curve.b_um_k:.9g}')} µm·K"),
             ("C", f"{curve.c:.9g} {calibration.thermometer.signal_unit or ''}".rstrip()),
@@ -129,11 +134,11 @@ def _fit(calibration: Calibration, fit: SignalFit) -> Iterator[Block]:
     )
     rows = []
     for point in calibration.at(calibration.stages[0]):
-        budget, places, signal = point.correction, _places(point.correction), point.observation.signal
+        budget, decimals, signal = point.correction, places(point.correction), point.observation.signal
         assert signal is not None
-        temperatures = (fixed(c, places) for c in (point.source_c, point.radiance_c))
-        residual = signed(budget.value, places)
-        rows.append([*temperatures, f"{signal.value:.7g}", residual, _expanded(budget), f"{budget.k:.2f}"])
+        temperatures = (fixed(c, decimals) for c in (point.source_c, point.radiance_c))
+        residual = signed(budget.value, decimals)
+        rows.append([*temperatures, f"{signal.value:.7g}", residual, expanded(budget), f"{budget.k:.2f}"])
     columns = [
         "Source / °C",
         "Radiance\ntemperature / °C",
@@ -167,7 +172,7 @@ def signal_table(job: CalibrateJob, calibration: Calibration) -> Iterator[Block]
             [
                 short(at_c),
                 f"{signal:.6e}",
-                _expanded(budget),
+                expanded(budget),
                 f"{budget.k:.2f}",
                 "" if inside else "extrapolated",
             ]
@@ -209,7 +214,7 @@ def _contribution(budget: Budget, name: str) -> str:
     rows = [row for row in budget.rows if label(row) == name]
     if not any(row.evaluated for row in rows):
         return "not evaluated" if rows else "–"
-    return f"{math.hypot(*(row.contribution for row in rows)):.{_places(budget) + 1}f}"
+    return f"{math.hypot(*(row.contribution for row in rows)):.{places(budget) + 1}f}"
 
 
 def _heading(point: PointResult, among: Sequence[PointResult]) -> str:
@@ -233,28 +238,33 @@ def _outcome(point: PointResult) -> str:
     return "pass" if point.correction.favourable else "GUARD BAND" if _within(point) else "FAIL"
 
 
-def _expanded(budget: Budget) -> str:
+def expanded(budget: Budget) -> str:
     return rounded(budget.value, budget.U)[1] if budget.U else "–"
 
 
-def _places(budget: Budget) -> int:
+def places(budget: Budget) -> int:
     """The decimal place of U's second digit."""
-    return len(_expanded(budget).partition(".")[2]) if budget.U > 1e-3 else 4
+    return len(expanded(budget).partition(".")[2]) if budget.U > 1e-3 else 4
 
 
 def _deciding_places(point: PointResult) -> int:
     """More than U asks for where an error just outside its tolerance would print as equal to it."""
-    places, error_k, limit_k = _places(point.correction), abs(point.correction.value), point.tolerance_k
-    while limit_k and error_k > limit_k and places < 6 and f"{error_k:.{places}f}" == f"{limit_k:.{places}f}":
-        places += 1
-    return places
+    decimals, error_k, limit_k = places(point.correction), abs(point.correction.value), point.tolerance_k
+    while (
+        limit_k
+        and error_k > limit_k
+        and decimals < 6
+        and fixed(error_k, decimals) == fixed(limit_k, decimals)
+    ):
+        decimals += 1
+    return decimals
 
 
-def _told_apart(point: PointResult, value_k: float) -> str:
+def told_apart(point: PointResult, value_k: float) -> str:
     return signed(value_k, _deciding_places(point))
 
 
-def _tolerance(point: PointResult) -> str:
+def tolerance(point: PointResult) -> str:
     return fixed(point.tolerance_k or 0, max(_deciding_places(point), 1))
 
 

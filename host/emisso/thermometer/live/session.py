@@ -10,8 +10,10 @@ from emisso.labbook import LabBook
 from emisso.live import Bench, Needs, Notice
 from emisso.live.journal import same_but_for_firmware
 from emisso.live.procedure import Procedure
+from emisso.particulars import Certificate
 from emisso.thermometer import doubts
 from emisso.thermometer.chain import Verified
+from emisso.thermometer.doubts import missing_keys
 from emisso.thermometer.evaluation import JobSource, evaluate, open_job
 from emisso.thermometer.live.gauges import Gauge, require_setting
 from emisso.thermometer.live.journal import Journal, interrupted_session, session_plan, session_title
@@ -37,6 +39,11 @@ class Calibrating(Procedure[Journal, Calibrations]):
         measured = {task.thermometer.serial: task.thermometer for task in plan.tasks}
         self._gauges = {serial: Gauge(bench, thermometer) for serial, thermometer in measured.items()}
         self._standard = Gauge(bench, job.standard) if job.standard and not job.standard.built_in else None
+
+    def binding_certificates(self) -> list[Certificate]:
+        """Those that the job has all the keys for, so that they will use up their numbers."""
+        complete = (one for one in self.job.under_test if not missing_keys(self._plan.setup(one)))
+        return list(map(self.job.certificate_of, complete))
 
     def begin(self) -> Journal:
         job, bench = self.job, self.bench
