@@ -254,6 +254,14 @@ def test_a_steady_display_is_no_repeat_but_a_pasted_point_is(tmp_path):
     assert warned(found, "left out the point from row 18")
 
 
+def test_serials_of_words_and_of_numbers_lose_neither_the_first_row_nor_the_last(tmp_path):
+    rows = ["B,50,51", "42,50,53", "42,50,52", "42,50,54", "42,50,53", "42,50,52", "B,50,50"]
+    (tmp_path / "readings.csv").write_text("\n".join(["serial,source_c,reading_c", *rows]))
+    two = [BLACK | {"serial": "B"}, BLACK | {"serial": "42"}]
+    found = evaluate(tmp_path, readings="readings.csv", thermometer=None, thermometers=two)
+    assert found.points[0].observation.readings_c == (51, 50)
+
+
 def test_as_found_and_as_left_may_stand_side_by_side(tmp_path):
     (tmp_path / "readings.csv").write_text(
         "source_c,As found,As left (°C)\n50,54,51\n100,103,\n150,160,155\n"

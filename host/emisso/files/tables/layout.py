@@ -78,7 +78,7 @@ def _first_data_row(records: Sequence[Record], rows: Sequence[list[str]], column
         if (cells[0].startswith(_REMARK_MARKS) and 0 in columns) or _is_rule(cells):
             return False
         if 0 in columns and cells[0] and not is_value(cells[0]) and _could_be_names(cells):
-            return False
+            return _shares_a_label(cells, rows, columns)
         return 2 * len(_values(cells) & columns) > len(columns) and not _is_units(cells)
 
     first = next((index for index, cells in enumerate(rows) if fits(cells)), 0)
@@ -96,6 +96,14 @@ def _first_data_row(records: Sequence[Record], rows: Sequence[list[str]], column
         if after_gap or narrower or _header_above(rows, first, columns) is None:
             return next((below for below in range(index, len(rows)) if fits(rows[below])), first)
     return first
+
+
+def _shares_a_label(cells: list[str], rows: Sequence[list[str]], columns: frozenset[int]) -> bool:
+    """Whether a row of whole numbers is data after all: among serials, some are words and some numbers."""
+    words = [(index, cell) for index, cell in enumerate(cells) if cell and not is_value(cell)]
+    data = [row for row in rows if _values(row) >= columns - {0} and not same_words(row, cells)]
+    full = len(columns) > 1 and _values(cells) == columns - {0}
+    return full and any(row[index : index + 1] == [word] for row in data for index, word in words)
 
 
 def _is_rule(cells: Sequence[str]) -> bool:

@@ -101,6 +101,8 @@ def _is_footer(row: list[str], typical: list[str], labels: Cells) -> bool:
     if label.endswith(":"):
         return bool(label != labels[0] and not labels[0].endswith(":"))
     if is_value(typical[0]):
+        if filled(row) >= filled(typical) and any(map(is_value, row)) and (labels == label).any():
+            return False  # among serials, some are words and some numbers
         return filled(row) < filled(typical) or not re.search(r"\d", label) or not any(map(is_value, row))
     return filled(row) == 1 and not (labels == label).any()
 
