@@ -148,6 +148,7 @@ class Instrument(JobModel):
     baud: Annotated[int, Field(gt=0)] | None = None
     address: Annotated[int, Field(ge=0)] | None = None
     query: Command | None = None
+    unit: Literal["C", "F", "K"] | None = None  # of a reply to `query` that names none
 
     @model_validator(mode="after")
     def _check_instrument(self) -> Self:
@@ -155,6 +156,8 @@ class Instrument(JobModel):
             raise ValueError("must have band_um or wavelength_um, not both.")
         if (self.driver is None) != (self.port is None):
             raise ValueError("needs both driver and port to be read by the computer. Give both, or neither.")
+        if self.unit and not self.driver:
+            raise ValueError("must have a driver to have a unit. Typed readings are in °C.")
         return self
 
     @property

@@ -16,6 +16,7 @@ def text_of(path):
     return " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(path).pages).split())
 
 
+@pytest.mark.slow
 def test_each_customer_s_files_hold_their_thermometer_alone(tmp_path, cli):
     odd = '=SUM(A1) #panic("x") $a$'
     two = [

@@ -193,6 +193,10 @@ def test_a_thermometer_on_a_port_needs_a_person_only_at_the_start(plain, tmp_pat
     )
     assert [prompt.text.split()[0] for prompt in person.prompts] == ["Set", "Aim"]
     assert not plain.on
+    plain.pyrometer_reply = "122.9"
+    assert on(plain, person, tmp_path, 50, thermometer=wired | {"unit": "F"}).points[
+        0
+    ].mean_c == pytest.approx(50.5)
     plain.pyrometer_reply = "9.91E37"
     with pytest.raises(InstrumentError, match="gives no temperature"):
         on(plain, person, tmp_path, 50, thermometer=wired)

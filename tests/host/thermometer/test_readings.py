@@ -176,6 +176,7 @@ GOOD = point(100, 103, 103.1)
         ([GOOD], {"thermometer": HANDHELD | {"resolution_k": None}}, "resolution_k is missing"),
         ([GOOD], {"thermometer": HANDHELD | {"detector_c": 72}}, "not in kelvin or °F"),
         ([GOOD], {"thermometer": HANDHELD | {"driver": "scpi"}}, "both driver and port"),
+        ([GOOD], {"thermometer": HANDHELD | {"unit": "F"}}, "Typed readings are in °C"),
         ([GOOD], {"room": {"temperature_c": 68}}, "not in kelvin or °F"),
         ([GOOD], {"source": {"emissivity": 99.5}}, "as 0.995"),
         ([GOOD], {"source": None}, "needs source.emissivity"),

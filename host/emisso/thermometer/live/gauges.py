@@ -21,7 +21,7 @@ class Gauge:
         self.name = str(spec) if isinstance(spec, Thermometer) else spec.name
         self.connected: Connected | None = None
         if spec.driver and spec.port and not bench.console.tireless:
-            given = {"address": spec.address, "query": spec.query}
+            given = {"address": spec.address, "query": spec.query, "unit": spec.unit}
             options = {key: value for key, value in given.items() if value is not None}
             self.connected = bench.open_thermometer(Device(spec.driver, spec.port, spec.baud, options))
 
