@@ -1,12 +1,14 @@
 """The one register of reference equipment. A new certificate is a new entry, and the old ones stay."""
 
+import os
+from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from emisso.errors import InputError
-from emisso.files.jobs import Celsius, JobModel, parse_job, suggestion
+from emisso.files.jobs import Celsius, JobModel, load_job, parse_job, suggestion
 from emisso.labbook.book import Entry, LabBook
 from emisso.labbook.issues import Relied, folded
 
@@ -14,6 +16,8 @@ __all__ = ["Equipment", "look_up_equipment", "register_equipment", "registered_e
 
 _ENTRY = "equipment"
 _FIRST_ENTRY = "emissivity-standard"  # all that a book of format 1 held
+_LASTING = {"kind", "serial", "temperature_c", "band_um", "resolution_k"}
+_CERTIFIED = ("corrections", "band_corrections", "expanded_uncertainty_k", "emissivity_setting", "valid_until")
 
 Kind = Literal[
     "emissivity",
@@ -99,6 +103,10 @@ class Equipment(JobModel):
         return Relied(self.name, self.serial, self.certificate, self.name)
 
 
+class _File(JobModel):
+    equipment: Annotated[list[Equipment], Field(min_length=1)]
+
+
 def register_equipment(book: LabBook, *equipment: Equipment) -> None:
     """Enter instruments, or new certificates of ones that are there, all or none.
 
@@ -132,13 +140,34 @@ def retire_equipment(book: LabBook, name: str, on: date, reason: str | None = No
 
 def registered_equipment(book: LabBook, *, history: bool = False) -> list[Equipment]:
     """Each instrument by its latest certificate or, with `history`, every entry in the order of entering."""
-    entries = _entries(book)
     if history:
-        return [one for _, one in entries]
-    by_name: dict[str, list[tuple[date, Equipment]]] = {}
-    for entered, one in entries:
-        by_name.setdefault(one.name, []).append((entered, one))
-    return [_present(its) for its in by_name.values()]
+        return [one for _, one in _entries(book)]
+    return [_present(its) for its in _by_name(book).values()]
+
+
+def renewal(book: LabBook | None, keys: Mapping[str, Any]) -> tuple[Equipment, list[str]]:
+    """An entry from typed keys, and warnings. Raises InputError if they are bad.
+
+    What describes the instrument is kept from its last entry; what a certificate states never is.
+    """
+    given = {key: value for key, value in keys.items() if value not in (None, [])}
+    known = [one for one in registered_equipment(book) if one.name == given.get("name")] if book else []
+    last = known[0] if known and not known[0].retired else None
+    kept = last.model_dump(include=_LASTING) if last and given.get("kind", last.kind) == last.kind else {}
+    new = parse_job({"kind": "emissivity"} | kept | given, Equipment, f'Standard "{given.get("name")}"')
+    lost = [key for key in _CERTIFIED if last and getattr(last, key) and not getattr(new, key)]
+    warning = f'The last entry of "{new.name}" had {" and ".join(lost)}, which this one does not take over.'
+    return new, [warning] * bool(lost)
+
+
+def read_equipment(path: str | os.PathLike[str]) -> list[Equipment]:
+    """The `[[equipment]]` tables of a TOML file. Raises InputError, naming the table and the key."""
+    return load_job(path, _File).equipment
+
+
+def dated_certificates(book: LabBook) -> list[tuple[date, Equipment]]:
+    """Every certificate of every instrument, as last corrected, with the day from which it applies."""
+    return [pair for its in _by_name(book).values() for pair in _certificates(its)]
 
 
 def certificates_of(book: LabBook, name: str) -> list[Equipment]:
@@ -187,14 +216,20 @@ def _present(entries: list[tuple[date, Equipment]]) -> Equipment:
 
 
 def _entries_of(book: LabBook, name: str) -> list[tuple[date, Equipment]]:
-    entries = _entries(book)
-    if found := [(entered, one) for entered, one in entries if one.name == name]:
-        return found
-    known = list(dict.fromkeys(one.name for _, one in entries))
-    raise InputError(
-        f'The register in {book.path} has no standard "{name}". '
-        + (suggestion(name, known) if known else "Enter it with `emisso standards add`.")
-    )
+    known = _by_name(book)
+    if name not in known:
+        raise InputError(
+            f'The register in {book.path} has no standard "{name}". '
+            + (suggestion(name, [*known]) if known else "Enter it with `emisso standards add`.")
+        )
+    return known[name]
+
+
+def _by_name(book: LabBook) -> dict[str, list[tuple[date, Equipment]]]:
+    found: dict[str, list[tuple[date, Equipment]]] = {}
+    for entered, one in _entries(book):
+        found.setdefault(one.name, []).append((entered, one))
+    return found
 
 
 def _entries(book: LabBook) -> list[tuple[date, Equipment]]:
