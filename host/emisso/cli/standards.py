@@ -16,7 +16,9 @@ standards = typer.Typer(no_args_is_help=True)
 commands.add_typer(standards, name="standards", help="Keep the register of reference equipment.")
 
 Name = Annotated[str, typer.Argument(help="The name by which jobs call it.")]
-_KINDS = "emissivity (unless given), blackbody, fixed-point, pyrometer, comparator, spectrocomparator, contact"
+_KINDS = (
+    "emissivity (unless given), blackbody, fixed-point, pyrometer, comparator, spectrocomparator, contact"
+)
 
 
 @standards.command()
@@ -24,11 +26,17 @@ def add(
     name: Name,
     kind: Annotated[str | None, typer.Option("--kind", help=f"{_KINDS}, camera, heat-flux or other.")] = None,
     serial: Annotated[str | None, typer.Option("--serial", help="Its serial number.")] = None,
-    certificate: Annotated[str | None, typer.Option("--certificate", help="The certificate's number.")] = None,
+    certificate: Annotated[
+        str | None, typer.Option("--certificate", help="The certificate's number.")
+    ] = None,
     calibrated: Annotated[datetime | None, day_option("--calibrated", "Its first valid day.")] = None,
     expires: Annotated[datetime | None, day_option("--expires", "Its last valid day.")] = None,
-    traceable_to: Annotated[str | None, typer.Option("--traceable-to", help="Such as ITS-90, through PTB.")] = None,
-    emissivity: Annotated[float | None, typer.Option("--emissivity", help="Its certified emissivity.")] = None,
+    traceable_to: Annotated[
+        str | None, typer.Option("--traceable-to", help="Such as ITS-90, through PTB.")
+    ] = None,
+    emissivity: Annotated[
+        float | None, typer.Option("--emissivity", help="Its certified emissivity.")
+    ] = None,
     u: Annotated[
         float | None, typer.Option("--u", help="The emissivity's standard uncertainty: U over k.")
     ] = None,
@@ -36,13 +44,17 @@ def add(
         float | None, typer.Option("--expanded-uncertainty-k", help="A thermometer's or source's U, in K.")
     ] = None,
     coverage_factor: Annotated[float | None, typer.Option("--coverage-factor", help="Its k; else 2.")] = None,
-    limit_k: Annotated[float | None, typer.Option("--limit-k", help="Or the half-width of its error.")] = None,
+    limit_k: Annotated[
+        float | None, typer.Option("--limit-k", help="Or the half-width of its error.")
+    ] = None,
     uncertainty: Annotated[
         str | None, typer.Option("--uncertainty", help="For other quantities: the certificate's words.")
     ] = None,
     corrections: Annotated[
         list[str] | None,
-        typer.Option("--correction", metavar="°C=K", help="What to add to a reading, as 100=-0.05. Repeat it."),
+        typer.Option(
+            "--correction", metavar="°C=K", help="What to add to a reading, as 100=-0.05. Repeat it."
+        ),
     ] = None,
     temperature_c: Annotated[float | None, typer.Option("--temperature-c", help="A fixed point's.")] = None,
     band_um: Annotated[
@@ -99,7 +111,9 @@ def import_equipment(
 
 @standards.command("list")
 def list_standards(
-    history: Annotated[bool, typer.Option("--history", help="Also those entries that were superseded.")] = False,
+    history: Annotated[
+        bool, typer.Option("--history", help="Also those entries that were superseded.")
+    ] = False,
     book: Book = None,
     out: Out = None,
     overwrite: Overwrite = False,
@@ -154,5 +168,7 @@ def _point(text: str) -> tuple[float, float]:
     try:
         at_c, by_k = map(float, text.replace("−", "-").split("="))
     except ValueError:
-        raise InputError(f'--correction must be °C=K with decimal points, as in 100=-0.05, not "{text}".') from None
+        raise InputError(
+            f'--correction must be °C=K with decimal points, as in 100=-0.05, not "{text}".'
+        ) from None
     return at_c, by_k

@@ -10,11 +10,10 @@ from emisso.files.jobs import suggestion
 from emisso.labbook.book import LabBook
 from emisso.labbook.issues import Issue, Relied, folded
 from emisso.labbook.register import Equipment, certificates_of, dated_certificates, registered_equipment
-from emisso.labbook.search import dated_documents
+from emisso.labbook.search import SOON_DAYS, dated_documents
 
 __all__ = ["Due", "History", "Reliance", "due", "item_history", "relied_on"]
 
-SOON_DAYS = 60  # long enough to book another laboratory and send an instrument there
 SAME_POINT_K = 2.0  # a source comes back to a point within this; a correction hardly changes over it
 _MOST_NAMES_OFFERED = 12
 
@@ -42,10 +41,7 @@ class History:
     documents: list[tuple[date, Issue]]
     corrections: dict[str, list[Correction]]
     warnings: list[str]
-
-    @property
-    def simulated(self) -> bool:
-        return all(issue.simulated for _, issue in self.documents)
+    target: str | None = None  # the rig's, if all of it was simulated
 
 
 class Expiring(NamedTuple):
@@ -96,7 +92,9 @@ def item_history(book: LabBook, serial: str, *, item: str | None = None) -> Hist
         hint = suggestion(serial, known) if known else ""
         if not hint.startswith("Did") and not 0 < len(known) <= _MOST_NAMES_OFFERED:
             hint = "See `emisso records list`."
-        raise InputError(f'{book.path} has no item of serial "{serial}"{f" named {item}" * bool(item)}. {hint}')
+        raise InputError(
+            f'{book.path} has no item of serial "{serial}"{f" named {item}" * bool(item)}. {hint}'
+        )
     found.sort(key=lambda pair: pair[0])
     simulated = all(one.simulated for _, one in found)
     standing = [(day, one) for day, one in found if not one.superseded_by and one.simulated == simulated]
@@ -108,7 +106,8 @@ def item_history(book: LabBook, serial: str, *, item: str | None = None) -> Hist
         f"These are kept apart as different items: {'; '.join(names)}. --item chooses among them."
     ] * (len(names) > 1)
     corrections = {name: rows for name, its in names.items() if (rows := list(_corrections(its)))}
-    return History(serial, found, corrections, warnings)
+    target = book.session(found[-1][1].session).target if simulated else None
+    return History(serial, found, corrections, warnings, target)
 
 
 def due(book: LabBook, within_days: int = SOON_DAYS, *, on: date | None = None) -> Due:

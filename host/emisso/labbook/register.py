@@ -17,7 +17,13 @@ __all__ = ["Equipment", "look_up_equipment", "register_equipment", "registered_e
 _ENTRY = "equipment"
 _FIRST_ENTRY = "emissivity-standard"  # all that a book of format 1 held
 _LASTING = {"kind", "serial", "temperature_c", "band_um", "resolution_k"}
-_CERTIFIED = ("corrections", "band_corrections", "expanded_uncertainty_k", "emissivity_setting", "valid_until")
+_CERTIFIED = (
+    "corrections",
+    "band_corrections",
+    "expanded_uncertainty_k",
+    "emissivity_setting",
+    "valid_until",
+)
 
 Kind = Literal[
     "emissivity",

@@ -12,6 +12,9 @@ from emisso.labbook.issues import Issue, Listed, folded
 
 __all__ = ["find_sessions"]
 
+KINDS = ("emissivity", "characterize", "verify", "calibrate", "spectral", "total", "wall", "budget")
+SOON_DAYS = 60  # long enough to book another laboratory and send an instrument there
+
 
 def find_sessions(
     book: LabBook,

@@ -27,7 +27,16 @@ _MARKERS = "osD^v"
 def history_report(history: History) -> Report:
     """An item's documents, its corrections with their changes, and a plot of them."""
     rows = [
-        [str(day), _session(one), one.number, one.title, one.customer, one.verdict, one.valid_until, issue_state(one)]
+        [
+            str(day),
+            _session(one),
+            one.number,
+            one.title,
+            one.customer,
+            one.verdict,
+            one.valid_until,
+            issue_state(one),
+        ]
         for day, one in history.documents
     ]
     columns = ["Date", "Session", "Number", "Document", "Customer", "Verdict", "Valid until", "State"]
@@ -50,7 +59,7 @@ def history_report(history: History) -> Report:
     stem = f"history-{slug(history.serial)}"
     files = {f"{stem}.csv": lambda: csv_bytes(list(points[0]), [list(one.values()) for one in points])}
     subtitle = names[-1] if not history.warnings else history.serial
-    document = Document("History of an item", blocks, subtitle, "lab book's" if history.simulated else None)
+    document = Document("History of an item", blocks, subtitle, history.target)
     return Report(stem, document, data, files if points else {})
 
 
@@ -93,14 +102,25 @@ def reliance_report(reliance: Reliance) -> Report:
 def register_report(equipment: Sequence[Equipment], today: date, warnings: Sequence[str] = ()) -> Report:
     """The register's entries. In the JSON, `standards` repeats the emissivity standards among them."""
     rows = [
-        [one.name, one.kind, one.serial, one.certificate, one.valid_until, _stated(one), _standing(one, today)]
+        [
+            one.name,
+            one.kind,
+            one.serial,
+            one.certificate,
+            one.valid_until,
+            _stated(one),
+            _standing(one, today),
+        ]
         for one in equipment
     ]
     columns = ["Name", "Kind", "Serial", "Certificate", "Valid until", "Certified", "State"]
-    blocks = [_table(columns, rows) if rows else Text("No standards yet. Enter one with `emisso standards add`.")]
+    blocks = [
+        _table(columns, rows) if rows else Text("No standards yet. Enter one with `emisso standards add`.")
+    ]
     entries = [one.model_dump() | {"expired": one.expired(today)} for one in equipment]
     standards = [
-        {key: one[key] for key in ("emissivity", "u", "name", "certificate", "expired")} | {"expires": one["valid_until"]}
+        {key: one[key] for key in ("emissivity", "u", "name", "certificate", "expired")}
+        | {"expires": one["valid_until"]}
         for one in entries
         if one["kind"] == "emissivity"
     ]
@@ -134,7 +154,8 @@ def _stated(one: Equipment) -> str:
         one.emissivity is not None and f"ε = {one.emissivity:g}",
         one.u is not None and f"u = {one.u:g}",
         one.temperature_c is not None and f"{one.temperature_c:.7g} °C",
-        one.expanded_uncertainty_k is not None and f"U = {one.expanded_uncertainty_k:g} K (k = {one.coverage_factor:g})",
+        one.expanded_uncertainty_k is not None
+        and f"U = {one.expanded_uncertainty_k:g} K (k = {one.coverage_factor:g})",
         one.limit_k is not None and f"within ±{one.limit_k:g} K",
         one.uncertainty,
         points and f"corrections {points}",
@@ -157,7 +178,9 @@ def _correction_json(one: Correction) -> dict[str, Any]:
 def _corrections(name: str, corrections: Sequence[Correction], *, several: bool) -> Iterator[Block]:
     yield Heading(f"Corrections of {name}" if several else "Corrections")
     caption = "Left: each temperature over the years. Right: the newest documents. The bars are ±U."
-    yield Figure(f"corrections {name}" if several else "corrections", caption, partial(_draw, corrections), 3.6)
+    yield Figure(
+        f"corrections {name}" if several else "corrections", caption, partial(_draw, corrections), 3.6
+    )
     rows = [
         [f"{one.temperature_c:.1f}", str(one.day), _label(one.document), *_rounded(one)]
         for one in sorted(corrections, key=lambda one: one.point_c)
@@ -199,7 +222,9 @@ def _draw(corrections: Sequence[Correction], canvas: Canvas) -> None:
     for half, axes, columns in zip(halves, (years, across), (4, 3), strict=True):
         axes.axhline(0, color="black", linewidth=0.6)
         axes.set_ylabel("Correction (K)")
-        half.legend(loc="outside lower center", ncols=columns, fontsize=7, columnspacing=0.8, handlelength=1.2)
+        half.legend(
+            loc="outside lower center", ncols=columns, fontsize=7, columnspacing=0.8, handlelength=1.2
+        )
 
 
 def _curve(axes: Any, corrections: Sequence[Correction], along: str, label: str, number: int) -> None:

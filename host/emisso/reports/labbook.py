@@ -65,6 +65,10 @@ def issue_state(issue: Issue) -> str:
     return ", ".join(mark for mark in marks if mark)
 
 
+def superseded_warnings(issues: Sequence[Issue]) -> list[str]:
+    return [f"{one.number} is superseded by {one.superseded_by}." for one in issues if one.superseded_by]
+
+
 def _rows(session: Listed) -> Iterator[list[str]]:
     for issue in session.issues or [Issue(item=session.title, simulated=bool(session.target))]:
         state = issue_state(issue)
@@ -94,11 +98,15 @@ def check_report(check: Check, book: Path | None = None, *, copy: Path | None = 
     ]
     blocks: list[Block] = [Facts([(label, str(value)) for label, value in facts if value]), *_outcome(check)]
     if check.noted_rows is not None and check.intact:
-        blocks.append(Notice(f"The noted head is in the chain, and covers its first {check.noted_rows} rows.", "good"))
+        blocks.append(
+            Notice(f"The noted head is in the chain, and covers its first {check.noted_rows} rows.", "good")
+        )
     blocks += map(Notice, check.warnings)
     since = None if check.chained_since is None else local_time(check.chained_since)
     if since:
-        text = f"Its older rows were chained at the upgrade of {since:%Y-%m-%d}: no earlier change would show."
+        text = (
+            f"Its older rows were chained at the upgrade of {since:%Y-%m-%d}: no earlier change would show."
+        )
         blocks.append(Text(text, "note"))
     if check.intact:
         blocks.append(Text(_NOT_PROVED, "note"))
@@ -131,4 +139,6 @@ def _outcome(check: Check) -> Iterator[Block]:
         yield Text(text + f" ({times} times)" * (times > 1))
     if len(lines) > _MOST_FAULTS_SHOWN:
         yield Text(f"… and {len(lines) - _MOST_FAULTS_SHOWN} more; --json lists all.")
-    yield Text("Keep this file as it is, and compare it with your last backup that passes the check.", "strong")
+    yield Text(
+        "Keep this file as it is, and compare it with your last backup that passes the check.", "strong"
+    )
