@@ -162,7 +162,7 @@ def renewal(book: LabBook | None, keys: Mapping[str, Any]) -> tuple[Equipment, l
     kept = last.model_dump(include=_LASTING) if last and given.get("kind", last.kind) == last.kind else {}
     new = parse_job({"kind": "emissivity"} | kept | given, Equipment, f'Standard "{given.get("name")}"')
     lost = [key for key in _CERTIFIED if last and getattr(last, key) and not getattr(new, key)]
-    warning = f'The last entry of "{new.name}" had {" and ".join(lost)}, which this one does not take over.'
+    warning = f'"{new.name}" no longer has: {", ".join(lost)}. A certificate takes none over from the last.'
     return new, [warning] * bool(lost)
 
 

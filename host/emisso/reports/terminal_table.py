@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderResult
+from rich.segment import Segment
 from rich.text import Text as Styled
 
 from emisso.reports.document import Table, printable
@@ -20,18 +21,16 @@ class FittedTable:
     table: Table
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        table = self.table
+        table, alignments = self.table, self.table.alignments
         headings, widths, gap = _layout(table, options.max_width)
 
-        def lines(cells: Sequence[str], style: str) -> Iterator[Styled]:
+        def lines(cells: Sequence[str], style: str) -> Iterator[Segment]:
             # Folded, never cut: a number that lost its last digits would look right.
-            columns = [
-                Styled(printable(cell)).wrap(console, width, overflow="fold")
-                for cell, width in zip(cells, widths, strict=True)
-            ]
-            for pieces in zip_longest(*columns, fillvalue=Styled()):
-                padded = map(_aligned, pieces, widths, table.alignments)
-                yield Styled((" " * gap).join(padded).rstrip(), style)
+            columns = [_folded(cell, width, console) for cell, width in zip(cells, widths, strict=True)]
+            for pieces in zip_longest(*columns, fillvalue=""):
+                padded = map(_aligned, pieces, widths, alignments)
+                yield Segment((" " * gap).join(padded).rstrip(), console.get_style(style) if style else None)
+                yield Segment.line()
 
         if table.title:
             yield Styled(printable(table.title), "bold")
@@ -41,8 +40,14 @@ class FittedTable:
             yield from lines(row, "bold" if table.is_strong(index) else "")
 
 
-def _aligned(piece: Styled, width: int, alignment: str) -> str:
-    text = piece.plain.rstrip()
+def _folded(cell: str, width: int, console: Console) -> list[str]:
+    if cell.isprintable() and cell_len(cell) <= width:  # most are, and a list may have 10,000 rows
+        return [cell]
+    return [piece.plain for piece in Styled(printable(cell)).wrap(console, width, overflow="fold")]
+
+
+def _aligned(piece: str, width: int, alignment: str) -> str:
+    text = piece.rstrip()
     spare = width - cell_len(text)
     before = {"left": 0, "center": spare // 2, "right": spare}[alignment]
     return " " * before + text + " " * (spare - before)
