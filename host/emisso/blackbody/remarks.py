@@ -16,6 +16,7 @@ from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.result import ModeResult
 from emisso.blackbody.stability import SLOWEST_S
 from emisso.uncertainty import coverage_factor
+from emisso.uncertainty.quantity import MANY_DOF
 
 _WARM_START_K = 30.0
 _ARRIVED_K = 1.0
@@ -234,7 +235,8 @@ def _instruments(job: VerifyJob, mode: Mode) -> Iterator[str]:
 
 
 def _coverage(job: VerifyJob, found: ModeResult) -> Iterator[str]:
-    needed = coverage_factor(found.budget.dof, job.confidence)
+    dof = found.budget.dof  # with many, k is as good as that of the draft, and SciPy need not be loaded
+    needed = coverage_factor(dof, job.confidence) if dof <= MANY_DOF else 0.0
     if needed > job.coverage_factor * (1 + _MATTERS):
         yield (
             f"the scatter of a few pairs dominates U: {job.confidence * 100:g} % needs k = {needed:.2f}, "

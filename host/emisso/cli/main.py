@@ -1,5 +1,6 @@
 """The `emisso` command."""
 
+import gc
 import io
 import logging
 import os
@@ -38,6 +39,7 @@ from emisso.live.desktop import stop_as_by_ctrl_c
 
 _log = logging.getLogger(__name__)
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 INTERNAL_ERROR = 70
 
 app = typer.Typer(
@@ -124,4 +126,9 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
             stream.reconfigure(encoding="utf-8")  # Windows' code pages have no ε
     stop_as_by_ctrl_c()
-    sys.exit(run())
+    # Loading and plotting make a great many objects that last. Searching them for garbage, also once more
+    # at the exit, would take a tenth of a command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = run()
+    gc.freeze()
+    sys.exit(status)

@@ -64,7 +64,7 @@
     room -= width
   }
   let whole = made(widths.map(width => if spare >= 0pt { width + spare } else { calc.min(width, most) }))
-  let tall = measure(whole, width: page.width).height > 80mm
+  let tall = it.rows.len() > if spare < 0pt { 3 } else { 16 }
   block(breakable: tall, above: 1.4em, below: 1.4em, {
     if it.title != "" { block(sticky: true, below: 0.5em, text(size: 8.5pt, strong(it.title))) }
     whole

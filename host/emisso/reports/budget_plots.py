@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emisso.reports.document import Figure, printable
-from emisso.reports.plots import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from emisso.reports.document import Figure
+from emisso.reports.plots import BLUE, GREEN, GREY, ORANGE, RED, SKY, set_margins, shortened
 from emisso.uncertainty import Array, Budget, CorrelationTerm, Row
 
 if TYPE_CHECKING:
@@ -53,11 +53,13 @@ def shares_figure(
         places = range(len(bars))
         drawn = axes.barh(places, [100 * bar[1] for bar in bars], 0.65, color=[bar[2] for bar in bars])
         axes.bar_label(drawn, fmt="%.1f", padding=2, fontsize=7)
-        axes.set_yticks(places, [_shortened(bar[0], 48) for bar in bars])
+        axes.set_yticks(places, [shortened(bar[0], 48) for bar in bars])
         axes.invert_yaxis()
         axes.margins(x=0.1, y=0.02)
         axes.grid(axis="y", visible=False)
         axes.set_xlabel("Share of the variance / %")
+        widest = max((label.get_window_extent().width for label in axes.get_yticklabels()), default=0.0)
+        set_margins(canvas, widest / canvas.dpi + 0.15, 0.1, 0.42)
 
     caption = f"Shares of the variance of {measurand}."
     return Figure(f"{name} shares", caption, draw, height_in=0.7 + 0.19 * len(bars))
@@ -86,7 +88,7 @@ def histogram_figure(budget: Budget, name: str = "", measurand: str = "Result") 
             reach = edges[-1] - edges[0]
             near = [end for end in budget.conformity.limits.bounds if abs(end - run.value) < 2 * reach]
             _marks(axes, near, GREEN, "-.", "Limits")
-        axes.set_xlabel(_shortened(f"{measurand} / {budget.unit}" if budget.unit else measurand, 80))
+        axes.set_xlabel(shortened(f"{measurand} / {budget.unit}" if budget.unit else measurand, 80))
         axes.set_ylabel("Probability density")
         axes.locator_params(axis="x", nbins=6)
         canvas.legend(loc="outside right upper")
@@ -127,7 +129,7 @@ class _Cause:
             share = "<1 %"
         # A no-break space keeps the number with its sign.
         share = share.replace(" ", "\u00a0")
-        text = _shortened(self.text, 2 * width - 6)
+        text = shortened(self.text, 2 * width - 6)
         return textwrap.fill(text, width) + "\n" + share if below else textwrap.fill(f"{text} {share}", width)
 
 
@@ -143,7 +145,7 @@ def cause_effect_figure(
         axes.set(xlim=(-0.03, 1.02), ylim=(-1, 1))
         axes.set_axis_off()
         axes.annotate("", (_SPINE_END, 0), (0.01, 0), arrowprops={"arrowstyle": "-|>", "color": "black"})
-        head = textwrap.fill(_shortened(measurand, 48), 12)
+        head = textwrap.fill(shortened(measurand, 48), 12)
         box = {"boxstyle": "round", "facecolor": "white", "edgecolor": BLUE}
         axes.text(_SPINE_END + 0.01, 0, head, va="center", weight="bold", bbox=box, in_layout=False)
         width = (_SPINE_END - 0.03) / max(math.ceil(len(bones) / 2), 2)
@@ -199,8 +201,3 @@ def _draw_bone(axes: Axes, bone: _Cause, root: float, width: float, tip: float) 
         axes.plot([x - 0.012, x], [y, y], color=twig.colour, linewidth=0.6)
         text = axes.text(x - 0.015, y, twig.label(letters), color=twig.colour)
         text.set(ha="right", va="center", size=5.5, in_layout=False)
-
-
-def _shortened(text: str, most: int) -> str:
-    text = " ".join(printable(text).split())
-    return text if len(text) <= most else text[: most - 1] + "…"

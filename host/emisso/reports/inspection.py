@@ -20,6 +20,7 @@ from emisso.files.text import read_head
 from emisso.inspection import ColumnSummary, TableSummary, summarise_table
 from emisso.reports.csvfile import csv_line
 from emisso.reports.document import Block, Document, Facts, Figure, Notice, Table
+from emisso.reports.plots import legend_label
 from emisso.reports.report import Report
 from emisso.reports.thermogram import draw_thermogram
 
@@ -199,7 +200,7 @@ def _draw(summary: TableSummary, panels: dict[str, list[ColumnSummary]], canvas:
         for each in columns[:_MOST_LINES]:
             style = ".-" if len(across) <= 100 else "-"
             axes.plot(
-                across[shown], np.asarray(each.values)[shown], style, label=each.column.stem[:24] or " "
+                across[shown], np.asarray(each.values)[shown], style, label=legend_label(each.column.stem, 24)
             )
         axes.set_ylabel(name)
         if columns[0].unit:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from emisso.blackbody import ModeResult, Verification
 from emisso.blackbody.stability import WINDOW_S
 from emisso.reports.blackbody import wording
 from emisso.reports.document import Figure
-from emisso.reports.plots import BLUE, GREY, ORANGE, RED, SKY
+from emisso.reports.plots import BLUE, GREY, ORANGE, RED, SKY, set_margins
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -48,7 +50,8 @@ def _draw_corrections(result: Verification, canvas: Canvas) -> None:
         documented_k = [mode.documented_correction_k for mode in modes]
         axes.plot(at_c, documented_k, "x", color=GREY, label="Documented")
     axes.set(xlabel="Temperature / °C", ylabel="Correction / K")
-    canvas.legend(loc="outside lower center", ncols=3)
+    canvas.legend(loc="lower center", ncols=3, borderaxespad=0)
+    set_margins(canvas, 0.7, 0.1, 0.62)
 
 
 def _draw_log(mode: ModeResult, canvas: Canvas) -> None:
@@ -61,7 +64,7 @@ def _draw_log(mode: ModeResult, canvas: Canvas) -> None:
             whole.plot(log.t_s[every] / 60, readings_c[every], color=colour, label=name)
     whole.axvspan(used.start_min, used.t_s[-1] / 60, color=SKY, alpha=0.2, linewidth=0)
     whole.set(xlabel="Time / min", ylabel="Temperature / °C")
-    whole.legend()
+    whole.legend(loc="lower right" if used.mean_c >= np.nanmean(log.judged_c) else "upper right")
     settled.plot(used.t_s / 60, used.readings_c, ".", color=BLUE, markersize=3)
     starts_min = [used.start_min + number * WINDOW_S / 60 for number in range(4)]
     settled.hlines(used.window_means_c, starts_min[:-1], starts_min[1:], color=RED, label="5-min means")
@@ -70,3 +73,4 @@ def _draw_log(mode: ModeResult, canvas: Canvas) -> None:
         settled.axhline(middle_c + side * mode.limits.drift_k, color=GREY, linestyle="--", linewidth=0.7)
     settled.set(xlabel="Time / min")
     settled.legend(loc="lower right", bbox_to_anchor=(1, 0.97), borderpad=0)
+    set_margins(canvas, 0.68, 0.1, 0.42, 0.2, between=0.27)

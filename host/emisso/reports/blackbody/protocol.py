@@ -9,6 +9,7 @@ from emisso.blackbody.stability import minutes_seconds
 from emisso.reports.blackbody import particulars, plots, summary, wording
 from emisso.reports.blackbody.wording import against, fixed, short, signed
 from emisso.reports.document import Block, Heading, Notice, Table, Text
+from emisso.uncertainty.quantity import to_places
 
 _NOT_USED = Text("Not used for this radiator.")
 _READINGS_A_ROW = 10
@@ -56,7 +57,12 @@ def _form_1(result: Verification) -> Iterator[Block]:
         yield Text("Not measured." if job.tests_geometry else "Not measured in a periodic verification.")
         return
     rows = [
-        [name, short(size), f"{size * 0.95:.1f} to {size * 1.05:.1f}" if size else "–", short(measured)]
+        [
+            name,
+            short(size),
+            f"{to_places(size * 0.95, 1)} to {to_places(size * 1.05, 1)}" if size else "–",
+            short(measured),
+        ]
         for name, size, measured in (
             ("Outlet diameter", documented.aperture_mm, job.geometry.aperture_mm),
             ("Outlet to back wall", documented.depth_mm, job.geometry.depth_mm),

@@ -21,6 +21,7 @@ from emisso.reports.spectral.labels import LABELS
 from emisso.reports.spectral.plots import total_figure
 from emisso.reports.spectral.total import total_facts, total_json
 from emisso.uncertainty import Quantity, significant
+from emisso.uncertainty.quantity import to_places
 
 Section = tuple[list[Block], dict[str, Any]]
 
@@ -39,11 +40,14 @@ def shown(figure: Quantity) -> str:
 def _stability(found: Stability) -> Section:
     duration_s, mean_c = float(found.log.x[-1] - found.log.x[0]), float(found.log.y.mean())
     facts = [
-        ("Log", f"{duration_s / 60:.0f} min at {mean_c:.2f} °C, a row every {found.interval_s:.3g} s"),
+        (
+            "Log",
+            f"{duration_s / 60:.0f} min at {to_places(mean_c, 2)} °C, a row every {found.interval_s:.3g} s",
+        ),
         ("Noise of a row", f"{significant(found.noise_k)} K"),
         (
             "Span of 30-s means",
-            f"{shown(found.figure)}, in the 600 s before {found.worst_end_s / 60:.1f} min",
+            f"{shown(found.figure)}, in the 600 s before {to_places(found.worst_end_s / 60, 1)} min",
         ),
     ]
     caption = (
@@ -125,7 +129,7 @@ def _scatter(name: str, meaning: str, found: Scatter) -> Section:
         for sample, each in found.series.items()
     ]
     rows = [
-        [sample, each.surface, str(len(each.values)), f"{each.mean:.4f}"]
+        [sample, each.surface, str(len(each.values)), to_places(each.mean, 4)]
         + [significant(size) for size in (each.deviation, each.span, each.term)]
         for sample, each in found.series.items()
     ]
@@ -156,10 +160,11 @@ def _radiosity(found: Reflections) -> Section:
         for emissivity, terms in found.temperature_terms.items()
     ]
     rows = [
-        [f"{row['emissivity']:g}", *(f"{value:z.4f}" for value in list(row.values())[1:])] for row in table
+        [f"{row['emissivity']:g}", *(to_places(value, 4) for value in list(row.values())[1:])]
+        for row in table
     ]
     facts = [
-        ("Hemisphere", f"{given.hemisphere_c:g} °C, coating {given.coating_emissivity:.3f}"),
+        ("Hemisphere", f"{given.hemisphere_c:g} °C, coating {to_places(given.coating_emissivity, 3)}"),
         (
             "Surfaces",
             f"{given.room_c:g} °C; standards {given.low_emissivity:g} and {given.high_emissivity:g}",
@@ -188,10 +193,10 @@ def _spectral(found: SpectralErrors) -> Section:
     rows = [
         [
             name,
-            f"{each.total:.4f}",
-            f"{each.reading.value:.4f}",
-            f"{each.error:+z.4f}",
-            f"{abs(each.error) / 2:.4f}",
+            to_places(each.total, 4),
+            to_places(each.reading.value, 4),
+            to_places(each.error, 4, sign=True),
+            to_places(abs(each.error) / 2, 4),
         ]
         for name, each in found.samples.items()
     ]
@@ -199,7 +204,8 @@ def _spectral(found: SpectralErrors) -> Section:
     standards = None
     if (error := found.standards_error) is not None:
         standards = {"error_at_0": error.y[0], "error_at_1": error.y[-1]}
-        effect = f"error on a grey sample: {error.y[0]:+z.4f} at ε = 0, {error.y[-1]:+z.4f} at ε = 1"
+        at_0, at_1 = (to_places(error.y[end], 4, sign=True) for end in (0, -1))
+        effect = f"error on a grey sample: {at_0} at ε = 0, {at_1} at ε = 1"
         blocks.append(Facts([("Standards' spectra", effect)]))
     blocks.append(Text("These errors are not corrected; half of each is its standard uncertainty.", "note"))
     caption = "The spectra, and the instrument's relative response."

@@ -17,9 +17,8 @@ from emisso.characterize.summary import instrument_terms
 from emisso.characterize.uniformity import Uniformity
 from emisso.emissometer import Setup
 from emisso.emissometer.profile import Surface
-from emisso.reports.document import printable
 from emisso.reports.emissometer.document import TERMS
-from emisso.reports.plots import BLUE, COLOURS, GREY, ORANGE, SKY
+from emisso.reports.plots import BLUE, COLOURS, GREY, ORANGE, SKY, legend_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +40,7 @@ def stability(found: Stability, canvas: Canvas) -> None:
 def uniformity(found: Uniformity, canvas: Canvas) -> None:
     axes = canvas.add_subplot(1, 1 if found.map_k is None else 2, 1)
     for name, curve in found.planes.items():
-        axes.plot(*curve, ".-" if found.map_k is None else "-", label=_label(name or "Scan"))
+        axes.plot(*curve, ".-" if found.map_k is None else "-", label=legend_label(name or "Scan"))
     reach = np.clip([found.mirror_deg - found.around_deg, found.mirror_deg + found.around_deg], -90, 90)
     axes.axvspan(*reach, color=GREY, alpha=0.12, linewidth=0)
     axes.axvline(found.mirror_deg, color=GREY, linestyle="--", label="Mirror's area")
@@ -59,7 +58,7 @@ def uniformity(found: Uniformity, canvas: Canvas) -> None:
 def linearity(found: Linearity, canvas: Canvas) -> None:
     left, right = canvas.subplots(1, 2)
     for name, sweep in found.sweeps.items():
-        left.plot(*sweep.points, "o-", label=_label(f"{name} mm" if name else "Blackbody"))
+        left.plot(*sweep.points, "o-", label=legend_label(f"{name} mm" if name else "Blackbody"))
         right.plot(sweep.slope.x, 100 * (sweep.slope.y - 1))
     left.set(xlabel="Total radiance / W m⁻² sr⁻¹", ylabel="Normalised signal")
     left.legend()
@@ -70,7 +69,7 @@ def linearity(found: Linearity, canvas: Canvas) -> None:
 def spot(found: Spot, canvas: Canvas) -> None:
     axes = canvas.subplots()
     for (name, each), colour in zip(found.passes.items(), cycle(COLOURS)):
-        axes.plot(*each.profile, ".-", color=colour, label=_label(name or "Scan"))
+        axes.plot(*each.profile, ".-", color=colour, label=legend_label(name or "Scan"))
         axes.plot(each.base_mm, [0, 0], "|", color=colour, markersize=16)
     axes.set(xlabel="Position of the strip / mm", ylabel="Relative signal")
     axes.legend()
@@ -80,7 +79,7 @@ def scatter(found: Scatter, canvas: Canvas) -> None:
     axes = canvas.subplots()
     for name, each in found.series.items():
         axes.plot(
-            range(1, len(each.values) + 1), np.subtract(each.values, each.mean), "o", label=_label(name)
+            range(1, len(each.values) + 1), np.subtract(each.values, each.mean), "o", label=legend_label(name)
         )
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.locator_params(axis="x", integer=True)
@@ -94,7 +93,7 @@ def reflections(found: Reflections, canvas: Canvas) -> None:
     left.set(xlabel="True emissivity", ylabel="Indicated less true")
     by_surface = zip(*found.temperature_terms.values(), strict=True)
     for name, values in zip(("Sample", "High standard", "Low standard"), by_surface, strict=True):
-        right.plot(list(found.temperature_terms), values, label=name)
+        right.plot(list(found.temperature_terms), values, label=legend_label(name))
     right.set(xlabel="True emissivity", ylabel="u from its temperature")
     right.legend()
 
@@ -103,7 +102,7 @@ def spectra(found: SpectralErrors, canvas: Canvas) -> None:
     axes: Axes = canvas.subplots()
     curves = dict(zip(("Low standard", "High standard"), found.standards, strict=False))
     for name, spectrum in [*found.spectra.items(), *curves.items()]:
-        axes.plot(spectrum.wavelength_um, spectrum.value, label=_label(name))
+        axes.plot(spectrum.wavelength_um, spectrum.value, label=legend_label(name))
     response = found.response
     relative = response.sensitivity / response.sensitivity.max()
     axes.fill_between(response.wavelength_um, relative, color=GREY, alpha=0.15, linewidth=0, label="Response")
@@ -130,8 +129,3 @@ def terms(setup: Setup, surface: Surface, canvas: Canvas) -> None:
     axes.plot(grid, np.sqrt(sum(values**2 for values in sizes.values())), "k--", label="Combined")
     axes.set(xlabel="Emissivity", ylabel="Standard uncertainty")
     canvas.legend(loc="outside right center")
-
-
-def _label(name: str) -> str:
-    # Matplotlib leaves a label that starts with an underscore out of the legend.
-    return f" {printable(name)[:30]}" if name.startswith("_") else printable(name)[:30]

@@ -14,6 +14,7 @@ from emisso.reports.budget import budget_blocks, decision_rule, limits_text
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Table, Text
 from emisso.reports.emissometer.plots import drift_figures, hemisphere_figures, waveform_figures
 from emisso.uncertainty import rounded, significant
+from emisso.uncertainty.quantity import to_places
 
 _MOST_VALUES = 30
 _CORRECTIONS: dict[Correction, str] = {
@@ -85,7 +86,7 @@ def _facts(result: EmissivityResult) -> Iterator[tuple[str, str]]:
             f"{passed} of {len(result.checks)} within ±{limit:g}; largest deviation {_signed(worst)}",
         )
     if result.longest_exposure_s is not None:
-        yield "Longest exposure", f"{result.longest_exposure_s:.1f} s"
+        yield "Longest exposure", f"{to_places(result.longest_exposure_s, 1)} s"
 
 
 def _standard(standard: Standard) -> str:
@@ -120,7 +121,7 @@ def _summary(result: EmissivityResult, only: Literal["pdf", "terminal"]) -> list
         [
             one.name,
             str(len(one.values)),
-            f"{one.uncorrected:.4f}",
+            to_places(one.uncorrected, 4),
             str(one.emissivity),
             f"{one.emissivity.k:.3g}",
             *(cell(one) or "–" for cell in shown.values()),
@@ -154,7 +155,7 @@ def _reference(sample: SampleResult) -> str | None:
     if sample.comparison is None:
         return None
     reference = sample.comparison.reference
-    return str(reference) if reference.u else f"{reference.value:.4f}"
+    return str(reference) if reference.u else to_places(reference.value, 4)
 
 
 def _verdict(sample: SampleResult) -> str | None:
@@ -198,7 +199,7 @@ def _summary_notes(result: EmissivityResult) -> Iterator[str]:
 
 def _sample_blocks(sample: SampleResult, result: EmissivityResult, *, first: bool) -> list[Block]:
     budget = sample.emissivity
-    values = ", ".join(f"{x:.4f}" for x in sample.values[:_MOST_VALUES]) + " …" * (
+    values = ", ".join(to_places(x, 4) for x in sample.values[:_MOST_VALUES]) + " …" * (
         len(sample.values) > _MOST_VALUES
     )
     warm = f", at {given.estimate:g} °C" if (given := sample.sample.temperature_c) else ""
@@ -228,17 +229,17 @@ def _label(source: str, part: str) -> str:
 
 
 def _corrections_table(sample: SampleResult, result: EmissivityResult) -> Table:
-    rows = [["Uncorrected (two-point formula)", f"{sample.uncorrected:.4f}", ""]]
+    rows = [["Uncorrected (two-point formula)", to_places(sample.uncorrected, 4), ""]]
     for name in CORRECTIONS:
         terms = [row for row in sample.emissivity.rows if row.source == TERM_OF[name]]
         if name in result.corrections and not any(row.evaluated for row in terms):
             rows.append([_CORRECTIONS[name], "no data", ""])
         elif name in result.corrections:
             residual = math.hypot(*(row.u for row in terms))
-            rows.append([_CORRECTIONS[name], _signed(sample.effects[name]), f"{residual:.4f}"])
+            rows.append([_CORRECTIONS[name], _signed(sample.effects[name]), to_places(residual, 4)])
         else:
             rows.append([_CORRECTIONS[name], "off" if name in sample.effects else "no data", ""])
-    rows.append(["Emissivity", f"{sample.emissivity.value:.4f}", ""])
+    rows.append(["Emissivity", to_places(sample.emissivity.value, 4), ""])
     return Table(["Correction", "Value", "Residual u"], rows, strong_rows=[-1])
 
 
@@ -246,7 +247,11 @@ def _comparison(sample: SampleResult) -> list[Block]:
     if (found := sample.comparison) is None:
         return []
     difference = rounded(found.difference, sample.emissivity.U)[0]
-    shared = f", allowing for the shared standards (r = {found.correlation:.2f})" if found.correlation else ""
+    shared = (
+        f", allowing for the shared standards (r = {to_places(found.correlation, 2)})"
+        if found.correlation
+        else ""
+    )
     text = (
         f"Against {found.label} ({_reference(sample)}): difference {difference}, En = "
         f"{_signed(found.normalised_error, 2)}{shared}. They {'agree' if found.agrees else 'do NOT agree'}."
@@ -278,8 +283,8 @@ def _reading_cells(one: ReadingResult) -> dict[str, str]:
 
 
 def _number(value: float | None, places: int) -> str:
-    return "" if value is None or math.isnan(value) else f"{value:.{places}f}"
+    return "" if value is None or math.isnan(value) else to_places(value, places)
 
 
 def _signed(value: float, places: int = 4) -> str:
-    return f"{value:+z.{places}f}"
+    return to_places(value, places, sign=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from emisso.emissometer import EmissivityResult, Reading
 from emisso.reports.document import Figure
-from emisso.reports.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, RED
+from emisso.reports.plots import BLUE, COLOURS, GREEN, GREY, ORANGE, RED, legend_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,7 +88,7 @@ def waveform_figures(result: EmissivityResult) -> list[Figure]:
                 [0, reading.exposure_s or 0.0], [reading.initial_uv or 0.0] * 2, "--", color=colour, lw=0.7
             )
         axes.set(xlabel="Time since presenting (s)", ylabel="Thermopile (µV)")
-        axes.legend(lines, [f" {name[:30]}" for name in firsts], loc="upper left", bbox_to_anchor=(1, 1))
+        axes.legend(lines, list(map(legend_label, firsts)), loc="upper left", bbox_to_anchor=(1, 1))
 
     caption = "Each sample's first waveform. Dashed: its level at the moment of presenting, before it warmed."
     return [Figure("waveforms", caption, draw, height_in=2.6)]

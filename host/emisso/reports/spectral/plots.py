@@ -8,7 +8,7 @@ import numpy as np
 
 from emisso.radiometry import ZERO_CELSIUS_K, spectral_radiance
 from emisso.reports.document import Figure
-from emisso.reports.plots import BLUE, COLOURS, GREY, ORANGE, RED
+from emisso.reports.plots import BLUE, COLOURS, GREY, ORANGE, RED, legend_label
 from emisso.reports.spectral.labels import LABELS
 from emisso.spectral import EmissivitySpectrum, Run, Total
 from emisso.spectral.quality import ATMOSPHERIC_BANDS_UM
@@ -114,7 +114,7 @@ def _series(runs: Sequence[Run], canvas: Any) -> None:
     upper, lower = canvas.subplots(2, sharex=True)
     for run, colour in zip(runs, colormaps["plasma"](np.linspace(0, 0.85, len(runs))), strict=True):
         grid, budget = run.result.wavelength_um, run.result.budget
-        upper.plot(grid, _kept(run, budget.value), color=colour, linewidth=0.7, label=f" {run.name}")
+        upper.plot(grid, _kept(run, budget.value), color=colour, linewidth=0.7, label=legend_label(run.name))
         lower.plot(grid, _kept(run, budget.U), color=colour, linewidth=0.7)
     _fit(upper, (_kept(run, run.result.budget.value) for run in runs))
     _fit(lower, (_kept(run, run.result.budget.U) for run in runs), from_zero=True)
@@ -145,7 +145,7 @@ def _stack(axes: Any, x: Any, shares: Mapping[str, Any], *, bars: bool = False) 
     below = np.zeros(len(x))
     for (name, share), colour in zip(shares.items(), _PALETTE, strict=False):
         height = 100 * np.divide(share, whole, out=np.zeros(len(x)), where=whole > 0)
-        style = {"color": colour, "label": LABELS.get(name, name), "linewidth": 0}
+        style = {"color": colour, "label": legend_label(LABELS.get(name, name), 40), "linewidth": 0}
         if height.any() and bars:
             axes.bar(range(len(x)), height, bottom=below, tick_label=x, **style)
         elif height.any():

@@ -14,6 +14,7 @@ from emisso.reports.spectral.plots import total_figure
 from emisso.spectral import EmissivitySpectrum, Prediction, Total
 from emisso.spectral.weighting import Filled
 from emisso.uncertainty import Budget, Quantity, significant
+from emisso.uncertainty.quantity import to_places
 
 TOTAL_COLUMNS = (
     *("temperature_c", "from_um", "to_um", "covered"),
@@ -136,12 +137,12 @@ def total_facts(total: Total) -> list[tuple[str, str]]:
 def with_uncertainty(quantity: Quantity) -> str:
     """With k where it is not 2, and to four places where no uncertainty is known."""
     if not quantity.u > 1e-7:
-        return f"{quantity.value:.{2 if quantity.unit else 4}f} {quantity.unit}".rstrip()
+        return f"{to_places(quantity.value, 2 if quantity.unit else 4)} {quantity.unit}".rstrip()
     return str(quantity) if quantity.k == 2 else f"{quantity} (k = {quantity.k:.2f})"
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.1f} %"
+    return f"{to_places(100 * share, 1)} %"
 
 
 def total_band(total: Total) -> str:
@@ -158,17 +159,19 @@ def _filled(filled: Filled, total: Total) -> str:
         "long": (f"beyond {filled.from_um:.4g} µm", "the mean of the last micrometre"),
     }[filled.where]
     how = origin if total.fill == "edge" else "as stated"
-    return f"{place} ({percent(filled.share)}) with {filled.value:.3f}, {how}"
+    return f"{place} ({percent(filled.share)}) with {to_places(filled.value, 3)}, {how}"
 
 
 def _prediction_blocks(prediction: Prediction) -> list[Block]:
-    standards = f"standards of {prediction.low_standard:.3f} and {prediction.high_standard:.3f}"
+    standards = (
+        f"standards of {to_places(prediction.low_standard, 3)} and {to_places(prediction.high_standard, 3)}"
+    )
     conditions = (
         f"hemisphere at {prediction.hemisphere_c:g} °C, sample at {prediction.sample_c:g} °C, {standards}"
     )
     facts = [
         ("Predicted reading", with_uncertainty(prediction.reading)),
-        ("True total, 3–50 µm", f"{prediction.total:.4f}"),
+        ("True total, 3–50 µm", to_places(prediction.total, 4)),
         ("Spectral error", "+" * (prediction.error > 0) + significant(round(prediction.error, 6))),
         ("Conditions", conditions),
         ("Response", prediction.response.name),

@@ -15,6 +15,7 @@ from emisso.reports.thermometer import certificate, data, plots, results
 from emisso.reports.thermometer.dcc import dcc_xml
 from emisso.thermometer import CalibrateJob, Calibration, Calibrations
 from emisso.thermometer.live.journal import Journal, session_plan, session_title
+from emisso.uncertainty.quantity import to_places
 
 STEM = "calibrate"
 FILES = (
@@ -102,7 +103,7 @@ def _record(result: Calibrations, calibration: Calibration, suffix: str) -> Iter
     yield plots.figure(calibration, suffix)
     yield from results.contributions(calibration)
     for number, point in enumerate(calibration.points, 1):
-        budget, at = point.correction, f"{point.source_c:.2f} °C, {point.stage}"
+        budget, at = point.correction, f"{to_places(point.source_c, 2)} °C, {point.stage}"
         labels = {row.name: results.label(row) for row in budget.rows}
         measurand = "Residual" if calibration.fit else "Correction"
         yield replace(budget_table(budget, measurand, labels=labels, title=f"At {at}"), only="pdf")

@@ -11,6 +11,7 @@ from emisso.thermometer import CalibrateJob, Calibration, PointResult, SignalFit
 from emisso.thermometer.budget import FURTHER_TERMS
 from emisso.thermometer.job import Stage, Thermometer, Tolerance
 from emisso.uncertainty import Budget, Row, rounded, significant
+from emisso.uncertainty.quantity import to_places
 
 LABELS = {
     "source": "Source",
@@ -128,8 +129,8 @@ def _fit(calibration: Calibration, fit: SignalFit) -> Iterator[Block]:
             ("A", f"{curve.a_um:.9g} µm"),
             ("B", f"{minus(f'{curve.b_um_k:.9g}')} µm·K"),
             ("C", f"{curve.c:.9g} {calibration.thermometer.signal_unit or ''}".rstrip()),
-            ("Calibrated from", minus(f"{low:.1f} to {high:.1f} °C")),
-            ("Largest residual", f"{fit.largest_residual_k:.3f} K"),
+            ("Calibrated from", minus(f"{to_places(low, 1)} to {to_places(high, 1)} °C")),
+            ("Largest residual", f"{to_places(fit.largest_residual_k, 3)} K"),
         ]
     )
     rows = []
@@ -214,7 +215,7 @@ def _contribution(budget: Budget, name: str) -> str:
     rows = [row for row in budget.rows if label(row) == name]
     if not any(row.evaluated for row in rows):
         return "not evaluated" if rows else "–"
-    return f"{math.hypot(*(row.contribution for row in rows)):.{places(budget) + 1}f}"
+    return to_places(math.hypot(*(row.contribution for row in rows)), places(budget) + 1)
 
 
 def _heading(point: PointResult, among: Sequence[PointResult]) -> str:

@@ -11,11 +11,12 @@ from emisso.particulars import Certificate
 from emisso.reports.budget import chance, conformity_blocks, conformity_json
 from emisso.reports.document import Block, Document, Figure, Heading, Notice, Table, Text, slug
 from emisso.reports.frame import Stated, Subject, framed
-from emisso.reports.plots import BLUE, GREEN, RED
+from emisso.reports.plots import BLUE, GREEN, RED, shortened
 from emisso.reports.report import Report
 from emisso.reports.wall.section import U_AXIS
 from emisso.reports.wall.single import STEM, method_of, stated, whole_section
 from emisso.uncertainty import Budget, rounded
+from emisso.uncertainty.quantity import to_places
 from emisso.wall import Agreement, WallComparison, WallJob
 
 if TYPE_CHECKING:
@@ -123,15 +124,17 @@ def _basis(comparison: WallComparison) -> Iterator[str]:
 
 
 def _result_row(name: str, budget: Budget) -> list[str]:
-    value, spread = rounded(budget.value, budget.U) if budget.u else (f"{budget.value:.3f}", "not evaluated")
+    value, spread = (
+        rounded(budget.value, budget.U) if budget.u else (to_places(budget.value, 3), "not evaluated")
+    )
     row = [name, value, spread, f"{budget.k:.3g}"]
     return [*row, chance(budget.conformity.probability)] if budget.conformity else row
 
 
 def _pair_row(pair: Agreement) -> list[str]:
-    error = "–" if pair.normalised_error is None else f"{pair.normalised_error:+.2f}"
+    error = "–" if pair.normalised_error is None else to_places(pair.normalised_error, 2, sign=True)
     verdict = {True: "yes", False: "NO", None: "–"}[pair.agree]
-    return [f"{pair.first} less {pair.second}", f"{pair.difference:+.3f}", error, verdict]
+    return [f"{pair.first} less {pair.second}", to_places(pair.difference, 3, sign=True), error, verdict]
 
 
 def _draw(budgets: dict[str, Budget], canvas: Canvas) -> None:
@@ -140,7 +143,7 @@ def _draw(budgets: dict[str, Budget], canvas: Canvas) -> None:
         axes.errorbar(
             budget.value, place, xerr=budget.U, fmt="o", capsize=3, color=GREEN if name == _MEAN else BLUE
         )
-    axes.set_yticks(range(len(budgets)), [name[:40] for name in budgets])
+    axes.set_yticks(range(len(budgets)), [shortened(name, 40) for name in budgets])
     axes.set(xlabel=U_AXIS, ylim=(len(budgets) - 0.5, -0.5))
     if conformity := next(iter(budgets.values())).conformity:
         for limit in filter(None, (conformity.limits.lower, conformity.limits.upper)):

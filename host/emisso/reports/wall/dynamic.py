@@ -12,6 +12,7 @@ from emisso.reports.document import Block, Figure, Table
 from emisso.reports.plots import BLUE, GREY, ORANGE, RED
 from emisso.reports.wall.heat_flow import meter_section
 from emisso.reports.wall.section import Section
+from emisso.uncertainty.quantity import to_places
 from emisso.wall import DynamicResult
 from emisso.wall.chain import Chain
 from emisso.wall.result import R_UNIT
@@ -27,11 +28,14 @@ def dynamic_section(result: DynamicResult) -> Section:
     facts = [
         (
             "Fitted between the sensors",
-            f"{chain.resistance:.3f} {R_UNIT}, ± {100 * result.fit_uncertainty:.1f} % from the fit",
+            f"{to_places(chain.resistance, 3)} {R_UNIT}, ± {100 * result.fit_uncertainty:.1f} % from the fit",
         ),
-        *([("The same by the average method", f"{average:.3f} {R_UNIT}")] if average else []),
-        ("Resistances, from the inside", ", ".join(f"{r:.3f}" for r in chain.resistances) + f" {R_UNIT}"),
-        ("Heat capacities", ", ".join(f"{c / 1000:.0f}" for c in chain.capacities) + " kJ/(m²K)"),
+        *([("The same by the average method", f"{to_places(average, 3)} {R_UNIT}")] if average else []),
+        (
+            "Resistances, from the inside",
+            ", ".join(to_places(r, 3) for r in chain.resistances) + f" {R_UNIT}",
+        ),
+        ("Heat capacities", ", ".join(to_places(c / 1000, 0) for c in chain.capacities) + " kJ/(m²K)"),
     ]
     caption = (
         "The measured flux, the fitted chain's, and what is left. A pattern there is what the chain lacks."
@@ -57,8 +61,8 @@ def dynamic_section(result: DynamicResult) -> Section:
 
 
 def _row(chain: Chain, used: bool) -> list[str]:
-    rms = " and ".join(f"{each:.2f}" for each in chain.rms)
-    return [str(chain.masses), f"{chain.resistance:.3f}", rms, "yes" if used else ""]
+    rms = " and ".join(to_places(each, 2) for each in chain.rms)
+    return [str(chain.masses), to_places(chain.resistance, 3), rms, "yes" if used else ""]
 
 
 def _chain_json(chain: Chain) -> dict[str, Any]:

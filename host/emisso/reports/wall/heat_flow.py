@@ -11,6 +11,7 @@ import numpy as np
 from emisso.reports.document import Block, Figure, Table
 from emisso.reports.plots import BLUE, GREEN, GREY, RED
 from emisso.reports.wall.section import U_AXIS, Section
+from emisso.uncertainty.quantity import to_places
 from emisso.wall import HeatFlowResult
 from emisso.wall.flux_log import DAY_H, FluxLog
 from emisso.wall.heat_flow import TOLERANCE, CompletionTest
@@ -31,7 +32,7 @@ _MOST_POINTS = 5000
 
 def heat_flow_section(result: HeatFlowResult) -> Section:
     corrected = result.corrected_u_value
-    facts = [("U corrected for stored heat", f"{corrected:.3f} {U_UNIT}")] if corrected else []
+    facts = [("U corrected for stored heat", f"{to_places(corrected, 3)} {U_UNIT}")] if corrected else []
     convergence = (
         "The U-value had the test ended at each hour. Dots mark whole days; the band is ±5 % of the result."
     )
@@ -55,8 +56,8 @@ def meter_section(result: MeterResult, complete: bool, own: Section) -> Section:
     facts = [
         ("Resistance, surface to surface", str(result.resistance)),
         *own.facts,
-        ("Mean heat flux", f"{log.flux_w_m2.mean():.2f} W/m²"),
-        ("Mean temperature difference", f"{log.difference_k:.2f} K"),
+        ("Mean heat flux", f"{to_places(log.flux_w_m2.mean(), 2)} W/m²"),
+        ("Mean temperature difference", f"{to_places(log.difference_k, 2)} K"),
         ("Test", "complete" if complete else "INCOMPLETE"),
     ]
     data = {
@@ -75,7 +76,7 @@ def meter_section(result: MeterResult, complete: bool, own: Section) -> Section:
 
 def _row(test: CompletionTest) -> list[str]:
     scale, unit, side = (1, "h", "≥") if test.name == "duration_h" else (100, "%", "≤")
-    found = "too short" if test.value is None else f"{scale * test.value:.1f} {unit}"
+    found = "too short" if test.value is None else f"{to_places(scale * test.value, 1)} {unit}"
     return [_TESTS[test.name], found, f"{side} {scale * test.limit:g} {unit}", "yes" if test.passed else "NO"]
 
 

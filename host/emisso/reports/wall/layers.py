@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from emisso.reports.document import Figure, Table
 from emisso.reports.wall.section import Section
 from emisso.uncertainty import Quantity, rounded
+from emisso.uncertainty.quantity import to_places
 from emisso.wall import LayersResult
 from emisso.wall.result import R_UNIT, U_UNIT
 
@@ -22,7 +23,13 @@ def layers_section(result: LayersResult) -> Section:
         ("With the surfaces", str(result.total_resistance)),
     ]
     if least < greatest:
-        facts.insert(0, ("With every range at its extreme", f"{least:.3f} to {greatest:.3f} {U_UNIT}"))
+        facts.insert(
+            0,
+            (
+                "With every range at its extreme",
+                f"{to_places(least, 3)} to {to_places(greatest, 3)} {U_UNIT}",
+            ),
+        )
     caption = "The resistance of each layer, with its expanded uncertainty."
     figure = Figure("layers", caption, partial(_draw, result), 0.9 + 0.25 * min(len(result.layers), 28))
     data = {
@@ -41,15 +48,15 @@ def layers_section(result: LayersResult) -> Section:
 def _table(result: LayersResult) -> Table:
     total = result.total_resistance.value
     rows = [
-        [layer.name, *_cells(layer.resistance), f"{100 * layer.resistance.value / total:.0f} %"]
-        + ([f"{layer.difference_k:.1f}"] if layer.difference_k else [])
+        [layer.name, *_cells(layer.resistance), f"{to_places(100 * layer.resistance.value / total, 0)} %"]
+        + ([to_places(layer.difference_k, 1)] if layer.difference_k else [])
         for layer in result.layers
     ]
     return Table(["Layer", f"R, {R_UNIT}", "±", "Share of R", "Across it, K"][: len(rows[0])], rows)
 
 
 def _cells(resistance: Quantity) -> tuple[str, str]:
-    return rounded(resistance.value, resistance.U) if resistance.u else (f"{resistance.value:.3f}", "")
+    return rounded(resistance.value, resistance.U) if resistance.u else (to_places(resistance.value, 3), "")
 
 
 def _draw(result: LayersResult, canvas: Canvas) -> None:
