@@ -113,7 +113,7 @@ class Characterizing(Procedure[Journal, Characterization]):
         session = journal.session
         live = LiveData(f"live, session {session.id}", session.target, journal.scanned.curves(), values)
         result = characterize(self._work, live, monte_carlo=self._monte_carlo)
-        return replace(result, warnings=(*result.warnings, *journal.instrument_changes))
+        return replace(result, warnings=(*result.warnings, *journal.remarks))
 
 
 def _live_keys(plan: Mapping[str, Any]) -> object:

@@ -89,10 +89,8 @@ class Journal(journal.Journal):
         result = evaluate(self.setup, self.readings, started=started, target=self.session.target)
         notes = [f"The operator skipped the rest of {name}." for name in sorted(self.skipped)]
         if self.starts > 1:
-            notes += [
-                "The session was interrupted and resumed, with a new calibration.",
-                *self.instrument_changes,
-            ]
+            notes.append("The session was interrupted and resumed, with a new calibration.")
+        notes += self.remarks
         one = self.instrument
         controller = f"{one.board}, serial {one.serial}, firmware {one.firmware}" if one else ""
         record = SessionRecord(self.session.id, controller, tuple(self._log), dict(self._waveforms))

@@ -2,12 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from datetime import date
+from itertools import takewhile
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+from pydantic import BaseModel
 
 from emisso.errors import InputError
 from emisso.instrument import Clock, Identity, WallClock
+from emisso.instrument.devices import CorrectionTable
 from emisso.labbook import Entry, LabBook, Session
+from emisso.live.bench import Bench
+
+Job = TypeVar("Job", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,7 @@ class Journal:
         self.require_known(book, session)
         self.book, self.session = book, session
         self.instrument = self.first_instrument()
-        self.instrument_changes: list[str] = []
+        self.remarks: list[str] = []  # for the result: what was changed meanwhile, or warned of
         self._settings: dict[str, Any] = {}
         self.destination: Destination | None = None
         self.starts = 0
@@ -93,7 +101,7 @@ class Journal:
 
     def add_doubt(self, text: str) -> None:
         """What the source warned of. The result keeps it, even if the readings were taken again."""
-        if text not in self.instrument_changes:
+        if text not in self.remarks:
             self.add("source-warning", {"text": text})
 
     def add_stop(self, time_s: float, reason: str) -> None:
@@ -111,16 +119,80 @@ class Journal:
                 self.starts += 1
                 self.instrument = _identity(entry.data)
                 before, self._settings = self._settings, dict(_settings(entry.data))
-                self.instrument_changes += [
+                self.remarks += [
                     f"While the session was interrupted, {name} was changed from {before[name]} to {now}."
                     for name, now in self._settings.items()
                     if before.get(name, now) != now
                 ]
             case "instrument-changed" | "source-warning":
-                self.instrument_changes.append(entry.data["text"])
+                self.remarks.append(entry.data["text"])
             case "output":
                 self.destination = Destination(Path(entry.data["folder"]), entry.data["overwrite"])
         self.apply(entry.kind, entry.data)
+
+
+class JobJournal(Journal, Generic[Job]):
+    """Of a procedure whose job is given again, and may have been changed, when it is resumed."""
+
+    PROGRESS: ClassVar[str]
+    """The kind of entry that shows a session to be more than a false start."""
+
+    def __init__(self, book: LabBook, session: Session, job: Job) -> None:
+        self._job = job
+        super().__init__(book, session)
+
+    @staticmethod
+    def title(job: Job) -> str:
+        raise NotImplementedError
+
+    @classmethod
+    def concerns(cls, session: Session, job: Job) -> bool:
+        """Whether a live session was about this job's items."""
+        return session.title == cls.title(job)
+
+    @classmethod
+    def plan(cls, job: Job, **circumstances: object) -> dict[str, Any]:
+        return {"format": cls.VERSION, "job": job.model_dump(mode="json"), **circumstances}
+
+    @classmethod
+    def begin(cls, book: LabBook, job: Job, bench: Bench, **circumstances: object) -> Self:
+        plan = cls.plan(job, live=True, began=str(date.today()), **circumstances)
+        return cls(book, book.begin(cls.KIND, cls.title(job), plan, target=bench.target, at=bench.now()), job)
+
+    @classmethod
+    def resume(cls, book: LabBook, job: Job, *, simulated: bool, number: int | None = None) -> Self:
+        """The session of that number, or else the latest that made progress since the last finished one."""
+        own = [
+            one for one in book.sessions(cls.KIND)[::-1] if one.plan.get("live") and cls.concerns(one, job)
+        ]
+        if number is None:
+            alike = (one for one in own if (one.target is not None) == simulated)
+            unfinished = list(takewhile(lambda one: not one.finished, alike))
+        else:
+            unfinished = [one for one in own if one.id == number and not one.finished]
+        if not unfinished:
+            raise InputError(
+                f'The lab book {book.path} has no interrupted "{cls.title(job)}"'
+                f"{'' if number is None else f' numbered {number}'}. Leave out --resume, or check --book."
+            )
+        for session in unfinished:
+            cls.require_known(book, session)
+        session = max(unfinished, key=lambda one: bool(book.entries(one.id, cls.PROGRESS)))
+        return cls(book, book.claim(session.id), job)
+
+    @property
+    def table(self) -> CorrectionTable:
+        """The corrections that the controller held when the session began."""
+        return tuple((row[0], row[1]) for row in self.session.plan["table"] or ())
+
+    def add_resumed(self, table: CorrectionTable | None) -> None:
+        """Raises InputError unless the controller's present `table` is that of the readings so far."""
+        if (table or ()) != self.table:
+            raise InputError(
+                f"The controller's corrections have changed since session {self.session.id} began, so its "
+                "readings no longer hold. Start again without --resume."
+            )
+        self.add("resumed", self.plan(self._job))
 
 
 def same_but_for_firmware(one: Identity, other: Identity) -> bool:

@@ -8,9 +8,7 @@ import time
 
 import pytest
 
-from emisso.blackbody import VerifyJob, verify_live
-from emisso.blackbody.live.journal import interrupted_session
-from emisso.files.jobs import load_job
+from emisso.blackbody import verify_live
 from emisso.labbook import LabBook
 from support.blackbody import Job
 from support.plain_bench import Person, PlainBench
@@ -27,7 +25,7 @@ def carry_on(job_path, shown_path):
             os.write(shown, f"{progress.reading_c}\n".encode())
 
     with LabBook() as book:
-        resume = interrupted_session(book, load_job(job_path, VerifyJob), simulated=False) is not None
+        resume = any(not session.finished for session in book.sessions())
         result = verify_live(
             job_path, bench.port, Person(bench), book, clock=bench, resume=resume, progress=show
         )

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from emisso.blackbody.live.journal import session_plan
+from emisso.blackbody.live.journal import Journal
 from emisso.errors import InputError
 from emisso.files.content import content_of, digest
 from emisso.labbook import LabBook
@@ -170,7 +170,7 @@ def test_a_job_of_the_first_release_is_known_again_among_duplicates(run, tmp_pat
         for customer in ("Second", "Example customer"):
             job.keys["customer"]["name"] = customer
             result = job.run()
-            plan = session_plan(result.job, live=False)
+            plan = Journal.plan(result.job, live=False)
             del plan["job"]["certificate"]["supersedes"]
             session = book.begin("verify", "Old", plan).id
             book.finish(

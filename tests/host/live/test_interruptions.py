@@ -128,6 +128,13 @@ def test_a_warning_and_new_gains_reach_the_result_of_a_resumed_session(case, mon
     assert sum("the setting" in text for text in warnings) == 1
 
 
+@pytest.mark.parametrize("case", ["measure"], indirect=True)
+def test_a_warning_reaches_the_result_of_an_unbroken_session(case, monkeypatch):
+    status = Loop.status
+    monkeypatch.setattr(Loop, "status", lambda loop: replace(status(loop), warning="more-power"))
+    assert sum("more-power" in text for text in carry_on(case).warnings) == 1
+
+
 @pytest.mark.parametrize("case", ["calibrate"], indirect=True)
 def test_a_long_wait_is_not_taken_for_a_dead_computer(case):
     with Bench(Console(), case.rig.url, case.rig.clock) as bench:

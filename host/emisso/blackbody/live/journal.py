@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from emisso.blackbody.result import CorrectionTable
 from emisso.blackbody.stability import Log
 from emisso.instrument import Identity
 from emisso.labbook import LabBook, Session
-from emisso.live import journal
+from emisso.live.journal import JobJournal
 
 
 @dataclass
@@ -27,30 +26,20 @@ class _Taken:
     read_as: dict[Sight, dict[str, Any]] = field(default_factory=dict)
 
 
-def session_plan(job: VerifyJob, **circumstances: object) -> dict[str, Any]:
-    return {"format": Journal.VERSION, "job": job.model_dump(mode="json"), **circumstances}
-
-
-def session_title(job: VerifyJob) -> str:
-    return f"{job.kind.capitalize()} of {job.radiator.name}, serial {job.radiator.serial}"
-
-
-class Journal(journal.Journal):
-    KIND = "verify"
+class Journal(JobJournal[VerifyJob]):
+    KIND, PROGRESS = "verify", "log-ended"
 
     def __init__(self, book: LabBook, session: Session, job: VerifyJob) -> None:
-        self._job = job
         self.intended_table: CorrectionTable | None = None
         self._modes: dict[float, _Taken] = {}
-        super().__init__(book, session)
+        super().__init__(book, session, job)
+
+    @staticmethod
+    def title(job: VerifyJob) -> str:
+        return f"{job.kind.capitalize()} of {job.radiator.name}, serial {job.radiator.serial}"
 
     def first_instrument(self) -> Identity:
         return Identity.parse(self.session.plan["instrument"])
-
-    @property
-    def table(self) -> CorrectionTable:
-        """The corrections that the controller held when the session began."""
-        return _table(self.session.plan["table"])
 
     def has_log(self, mode: Mode) -> bool:
         return self._taken(mode).logged
@@ -128,7 +117,7 @@ class Journal(journal.Journal):
 
     def apply(self, kind: str, data: dict[str, Any]) -> None:
         if kind == "corrections":
-            self.intended_table = _table(data["table"])
+            self.intended_table = tuple((row[0], row[1]) for row in data["table"])
         elif kind == "mode-begun":
             self._modes[data["setpoint_c"]] = _Taken(data["conditions"])
         elif kind == "sample":
@@ -144,24 +133,6 @@ class Journal(journal.Journal):
             self._modes[data["setpoint_c"]].pairs[_sight(data)].append(pair)
 
 
-def interrupted_session(
-    book: LabBook, job: VerifyJob, *, simulated: bool, number: int | None = None
-) -> Session | None:
-    """This radiator's latest unfinished live session, passing over a false start that finished no log."""
-    own = (
-        session
-        for session in reversed(book.sessions(Journal.KIND))
-        if session.title == session_title(job) and session.plan.get("live")
-        if (session.target is not None) == simulated
-    )
-    if number is not None:
-        return next((session for session in own if session.id == number and not session.finished), None)
-    unfinished = list(takewhile(lambda session: not session.finished, own))
-    for session in unfinished:
-        Journal.require_known(book, session)
-    return max(unfinished, key=lambda session: bool(book.entries(session.id, "log-ended")), default=None)
-
-
 def _still_hold(stored: dict[str, Any], present: dict[str, Any]) -> bool:
     """An earlier release stored fewer conditions."""
     return stored.items() <= present.items()
@@ -169,7 +140,3 @@ def _still_hold(stored: dict[str, Any], present: dict[str, Any]) -> bool:
 
 def _sight(data: dict[str, Any]) -> Sight:
     return Sight(data["band_um"], data["angle_deg"], data["location"])
-
-
-def _table(rows: Sequence[Sequence[float]]) -> CorrectionTable:
-    return tuple((row[0], row[1]) for row in rows)

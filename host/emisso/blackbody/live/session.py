@@ -8,7 +8,7 @@ from emisso.blackbody import requirements
 from emisso.blackbody.evaluation import Readings, ended_by_inspection, evaluate, try_files
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.live import corrections
-from emisso.blackbody.live.journal import Journal, interrupted_session, session_plan, session_title
+from emisso.blackbody.live.journal import Journal
 from emisso.blackbody.live.procedure import Steps
 from emisso.blackbody.live.schedule import sights_at
 from emisso.blackbody.live.standard import Standard
@@ -65,22 +65,11 @@ class Verifying(Procedure[Journal, Verification]):
         self._standards = {one and one.name: Standard(one, bench) for one in (None, *job.standards)}
 
     def begin(self) -> Journal:
-        job, table = self._job, self.source.corrections() or ()
-        instrument = self.source.identity.describe()
-        plan = session_plan(job, live=True, began=str(job.date), instrument=instrument, table=table)
-        title, target = session_title(job), self.bench.target
-        return Journal(
-            self.book, self.book.begin(Journal.KIND, title, plan, target=target, at=self.bench.now()), job
-        )
+        instrument, table = self.source.identity.describe(), self.source.corrections() or ()
+        return Journal.begin(self.book, self._job, self.bench, instrument=instrument, table=table)
 
     def interrupted(self, number: int | None) -> Journal:
-        session = interrupted_session(self.book, self._job, simulated=bool(self.bench.target), number=number)
-        if session is None:
-            raise InputError(
-                f'The lab book {self.book.path} has no interrupted "{session_title(self._job)}"'
-                f"{'' if number is None else f' numbered {number}'}. Leave out --resume, or check --book."
-            )
-        return Journal(self.book, self.book.claim(session.id), self._job)
+        return Journal.resume(self.book, self._job, simulated=bool(self.bench.target), number=number)
 
     def words(self) -> object:
         return self._job.model_dump()
@@ -99,9 +88,10 @@ class Verifying(Procedure[Journal, Verification]):
         for mode in sorted(self._job.modes, key=lambda mode: -mode.setpoint_c):
             if mode.log is None or mode.comparison is None:
                 self.source.preset(mode.setpoint_c)
-        if self.journal:
-            self._restore_table(self.journal)
-            self.journal.add("resumed", session_plan(self._job))
+        if journal := self.journal:
+            if journal.intended_table and self.source.corrections() == journal.intended_table:
+                self.source.set_corrections(journal.table)  # it was cut short just after writing its own
+            journal.add_resumed(self.source.corrections())
 
     def settings(self) -> dict[str, Any]:
         standards = {
@@ -124,22 +114,10 @@ class Verifying(Procedure[Journal, Verification]):
         result = replace(
             result,
             run=LiveRun(session.id, self.source.identity.describe(), session.plan["began"], journal.table),
-            remarks=(*self.source.warnings, *journal.instrument_changes, *result.remarks),
+            remarks=(*self.source.warnings, *journal.remarks, *result.remarks),
             target=self.bench.target or result.target,
         )
         return self._adjusted(result, journal) if self._write_corrections else result
-
-    def _restore_table(self, journal: Journal) -> None:
-        """All of a session's readings must be taken under one correction table."""
-        present = self.source.corrections() or ()
-        if present == journal.table:
-            return
-        if present != journal.intended_table:
-            raise InputError(
-                f"The controller's corrections have changed since session {journal.session.id} began, so its "
-                "readings no longer hold. Start again without --resume."
-            )
-        self.source.set_corrections(journal.table)  # the session was cut short just after writing its own
 
     def _adjusted(self, result: Verification, journal: Journal) -> Verification:
         assert result.run is not None

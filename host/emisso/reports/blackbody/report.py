@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from emisso.blackbody import Verification
-from emisso.blackbody.live.journal import Journal, session_plan, session_title
+from emisso.blackbody.live.journal import Journal
 from emisso.blackbody.result import expiry
 from emisso.labbook import LabBook, Relied
 from emisso.reports.blackbody import certificate, protocol, wording
@@ -93,7 +93,7 @@ def _filing(result: Verification, paper: Paper) -> Filing:
         references=tuple(Relied(one.name, one.serial, one.certificate, one.entry) for one in job.references),
         corrections=tuple((one.setpoint_c, one.correction_k, one.U_k) for one in wording.in_order(result)),
     )
-    return Filing(Journal.KIND, session_title(job), session_plan(job), (issued,), always=True)
+    return Filing(Journal.KIND, Journal.title(job), Journal.plan(job), (issued,), always=True)
 
 
 def _picture_name(figure: Figure) -> str:

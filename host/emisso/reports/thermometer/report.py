@@ -14,7 +14,7 @@ from emisso.reports.report import Filing, Report
 from emisso.reports.thermometer import certificate, data, plots, results
 from emisso.reports.thermometer.dcc import dcc_xml
 from emisso.thermometer import CalibrateJob, Calibration, Calibrations
-from emisso.thermometer.live.journal import Journal, session_plan, session_title
+from emisso.thermometer.live.journal import Journal
 from emisso.uncertainty.quantity import to_places
 
 STEM = "calibrate"
@@ -51,7 +51,7 @@ def calibration_report(result: Calibrations) -> Report:
     document = Document("Calibration of radiation thermometers", blocks, target=result.target)
     if result.job.thermometer:
         document = replace(document, title=certificate.subtitle(result.thermometers[0]))
-    filing = Filing(Journal.KIND, session_title(result.job), session_plan(result.job), tuple(issues))
+    filing = Filing(Journal.KIND, Journal.title(result.job), Journal.plan(result.job), tuple(issues))
     return Report(STEM, document, data.calibrations_json(result), files, result.favourable, filing=filing)
 
 

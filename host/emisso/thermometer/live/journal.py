@@ -5,7 +5,7 @@ from typing import Any
 
 from emisso.instrument import Identity
 from emisso.labbook import LabBook, Session
-from emisso.live import journal
+from emisso.live.journal import JobJournal
 from emisso.thermometer.budget import mean_of
 from emisso.thermometer.job import CalibrateJob, Point, Stage, Thermometer
 from emisso.thermometer.result import Basis, Observation
@@ -54,24 +54,24 @@ def basis(job: CalibrateJob) -> Basis:
     return "reference_c" if job.standard and job.standard.is_radiation else "source_c"
 
 
-def session_plan(job: CalibrateJob, **circumstances: object) -> dict[str, Any]:
-    return {"format": Journal.VERSION, "job": job.model_dump(mode="json"), **circumstances}
-
-
-def session_title(job: CalibrateJob) -> str:
-    return f"Calibration of {'; '.join(map(str, job.under_test))}"
-
-
-class Journal(journal.Journal):
+class Journal(JobJournal[CalibrateJob]):
     """Each reading is an entry as it arrives. Only a whole series counts: its source stayed on throughout."""
 
-    KIND = "calibrate"
+    KIND, PROGRESS = "calibrate", "series"
 
     def __init__(self, book: LabBook, session: Session, job: CalibrateJob) -> None:
-        self._job = job
         self._series: list[dict[str, Any]] = []
         self._adjusted: dict[str, bool] = {}
-        super().__init__(book, session)
+        super().__init__(book, session, job)
+
+    @staticmethod
+    def title(job: CalibrateJob) -> str:
+        return f"Calibration of {'; '.join(map(str, job.under_test))}"
+
+    @classmethod
+    def concerns(cls, session: Session, job: CalibrateJob) -> bool:
+        """Thermometers may have been added to the job."""
+        return any(one.serial in session.plan["serials"] for one in job.under_test)
 
     def first_instrument(self) -> Identity:
         return Identity(**self.session.plan["instrument"])
@@ -114,20 +114,3 @@ class Journal(journal.Journal):
             "settings": [thermometer.emissivity_setting, thermometer.reflected_c, thermometer.signal_unit],
             "standard": standard and [basis(self._job), standard.serial, standard.emissivity_setting],
         }
-
-
-def interrupted_session(
-    book: LabBook, job: CalibrateJob, *, simulated: bool, number: int | None
-) -> Session | None:
-    """These thermometers' latest unfinished live session, passing over a false start that read nothing."""
-    serials, unfinished = {one.serial for one in job.under_test}, []
-    for session in reversed(book.sessions(Journal.KIND)):
-        if not session.plan.get("live") or not serials & set(session.plan["serials"]):
-            continue
-        if number is not None:
-            unfinished += [session] if session.id == number and not session.finished else []
-        elif (session.target is not None) == simulated:
-            if session.finished:
-                break
-            unfinished.append(session)
-    return max(unfinished, key=lambda session: bool(book.entries(session.id, "series")), default=None)

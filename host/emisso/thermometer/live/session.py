@@ -16,7 +16,7 @@ from emisso.thermometer.chain import Verified
 from emisso.thermometer.doubts import missing_keys
 from emisso.thermometer.evaluation import JobSource, evaluate, open_job
 from emisso.thermometer.live.gauges import Gauge, require_setting
-from emisso.thermometer.live.journal import Journal, interrupted_session, session_plan, session_title
+from emisso.thermometer.live.journal import Journal
 from emisso.thermometer.live.plan import plan_run
 from emisso.thermometer.live.steps import Steps
 from emisso.thermometer.readings import Readings
@@ -46,26 +46,14 @@ class Calibrating(Procedure[Journal, Calibrations]):
         return list(map(self.job.certificate_of, complete))
 
     def begin(self) -> Journal:
-        job, bench = self.job, self.bench
-        plan = session_plan(
-            job,
-            live=True,
-            began=str(job.date),
-            serials=[one.serial for one in job.under_test],
-            instrument=asdict(self.source.identity),
-            table=self.source.corrections(),
+        serials = [one.serial for one in self.job.under_test]
+        instrument, table = asdict(self.source.identity), self.source.corrections()
+        return Journal.begin(
+            self.book, self.job, self.bench, serials=serials, instrument=instrument, table=table
         )
-        session = self.book.begin(Journal.KIND, session_title(job), plan, target=bench.target, at=bench.now())
-        return Journal(self.book, session, job)
 
     def interrupted(self, number: int | None) -> Journal:
-        session = interrupted_session(self.book, self.job, simulated=bool(self.bench.target), number=number)
-        if session is None:
-            raise InputError(
-                f'The lab book {self.book.path} has no interrupted "{session_title(self.job)}"'
-                f"{'' if number is None else f' numbered {number}'}. Leave out --resume, or check --book."
-            )
-        return Journal(self.book, self.book.claim(session.id), self.job)
+        return Journal.resume(self.book, self.job, simulated=bool(self.bench.target), number=number)
 
     def words(self) -> object:
         verified = self._plan.verified
@@ -80,7 +68,7 @@ class Calibrating(Procedure[Journal, Calibrations]):
             self.source.preset(setpoint_c)
         if self.journal:
             self._require_as_begun(self.journal)
-            self.journal.add("resumed", session_plan(self.job))
+            self.journal.add_resumed(self.source.corrections())
         for warning in self._plan.warnings():
             self.bench.emit(Notice(warning, "warning"))
 
@@ -107,7 +95,7 @@ class Calibrating(Procedure[Journal, Calibrations]):
         ]
         readings = Readings(
             [*plan.given.observations, *taken],
-            [*plan.given.remarks, *self.source.warnings, *told, *journal.instrument_changes],
+            [*plan.given.remarks, *self.source.warnings, *told, *journal.remarks],
             self.bench.target or plan.given.target,
         )
         result = evaluate(job, plan.name, readings, plan.verified, monte_carlo=self._monte_carlo)
@@ -136,11 +124,6 @@ class Calibrating(Procedure[Journal, Calibrations]):
         require_setting("The source", self.source.settings(), verified.setting)
 
     def _require_as_begun(self, journal: Journal) -> None:
-        if [list(row) for row in self.source.corrections() or ()] != (journal.session.plan["table"] or []):
-            raise InputError(
-                f"The controller's corrections have changed since session {journal.session.id} began, so its "
-                "readings no longer hold. Start again without --resume."
-            )
         for task in self._plan.tasks:
             if task.stage == "as found" and journal.is_touched(task.thermometer) and not journal.series(task):
                 raise InputError(
