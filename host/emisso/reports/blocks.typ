@@ -47,7 +47,10 @@
     inset: (x: 4pt, y: 3.5pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + ink } else { 0.3pt + luma(210) }),
     table.header(..it.columns.map(name => text(fill: ink, weight: "bold", name))),
-    ..it.rows.zip(it.strong).map(((row, bold)) => row.map(cell => if bold { strong(cell) } else { cell })).flatten(),
+    ..it.rows.zip(it.strong).map(((row, bold)) => row.map(cell => table.cell(
+      // A row stays on one page, unless it is a long text that may not fit on any.
+      breakable: cell.len() > 600, if bold { strong(cell) } else { cell },
+    ))).flatten(),
   )
   set text(size: if it.columns.len() > 6 { 7pt } else { 8pt })
   // Spare width is shared out evenly; a table that is too wide wraps its cells instead.

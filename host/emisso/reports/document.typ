@@ -79,13 +79,14 @@
 #let number() = box(width: 50mm, stroke: 0.7pt + ink, inset: 7pt, {
   set align(left)
   small[Number]
-  block(above: 0.6em, text(size: 10.5pt, weight: "bold", paper.number))
+  block(above: 0.6em, text(size: if paper.number.len() > 36 { 8pt } else { 10.5pt }, weight: "bold", paper.number))
   block(above: 1em, small[Date of issue])
   block(above: 0.6em, paper.issued)
 })
 
 #let signatures() = block(width: 100%, breakable: false, above: 8mm, grid(
   columns: (1fr, 1fr, 24mm),
+  align: top,
   column-gutter: 9mm,
   ..paper.signers.map(((role, name)) => {
     block(width: 100%, height: 14mm, stroke: (bottom: 0.6pt + ink))

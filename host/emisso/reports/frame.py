@@ -231,7 +231,9 @@ def _conclusion(subject: Subject) -> Iterator[Block]:
     yield from (Notice(objection, "bad") for objection in subject.objections)
     if failed := decisions.count(False):
         which = (
-            "The result does" if len(decisions) == 1 else f"{failed} of {len(decisions)} judged results do"
+            "The judged result does"
+            if len(decisions) == 1
+            else f"{failed} of {len(decisions)} judged results do"
         )
         which += "es" * (failed == 1 < len(decisions))
         yield Notice(f"{which} NOT conform, by the limits and the decision rule below.", "bad")
@@ -250,11 +252,10 @@ def _results(subject: Subject) -> Iterator[Block]:
     yield Table(
         columns,
         [[row[name] for name in columns] for row in rows],
-        "".join("r" if name in ("Value", "U", "k") else "l" for name in columns),
+        "".join("l" if name in ("Quantity", "Unit") else "r" for name in columns),
         [index for index, one in enumerate(subject.results) if one.decision and not one.decision.conforms],
     )
-    rules = dict.fromkeys(row["Decision rule"] for row in rows if row["Decision rule"])
-    if rules:
+    if "Rule" in columns:
         explained = {_rule(one.decision): one for one in subject.results if one.decision}.values()
         said = (decision_rule(one.decision, one.quantity, each=True) for one in explained if one.decision)
         yield Facts([("Decision rule (JCGM 106)", "\n".join(said))])
@@ -280,16 +281,16 @@ def _cells(one: Stated) -> dict[str, str]:
     known = quantity.u > 1e-12 * abs(quantity.value)
     value, expanded = rounded(quantity.value, quantity.U) if known else (f"{quantity.value:.5g}", "–")
     unrounded = judged_value(quantity, decision) if decision else None
+    remark = "; ".join(filter(None, [one.doubt, one.remark, unrounded and f"judged as {unrounded}"]))
     return {
-        "Quantity": one.name,
+        "Quantity": f"{one.name}\n({remark})" if remark else one.name,
         "Value": value,
         "U": expanded,
         "Unit": quantity.unit,
         "k": f"{quantity.k:.3g}" if known else "–",
         "Limits": limits_text(decision) if decision else "",
-        "Decision rule": _rule(decision) if decision else "",
-        "Outcome": "" if decision is None else "conforms" if decision.conforms else "does NOT conform",
-        "Remark": "; ".join(filter(None, [one.doubt, one.remark, unrounded and f"judged as {unrounded}"])),
+        "Rule": _rule(decision) if decision else "",
+        "Outcome": "" if decision is None else "conforms" if decision.conforms else "FAILS",
     }
 
 
@@ -325,4 +326,5 @@ def _print(
     drawn = dict(zip(figures, pictures.items(), strict=True))
     subtitle = ": ".join(dict.fromkeys(filter(None, [document.title, document.subtitle])))
     paper = replace(paper, subtitle=subtitle, picture=lambda figure: drawn[id(figure)])
-    return paper.pdf(title, cover, [*before, *document.blocks], signed_on_cover=True)
+    own = (replace(block, level=2) if isinstance(block, Heading) else block for block in document.blocks)
+    return paper.pdf(title, cover, [*before, *own], signed_on_cover=True)

@@ -77,7 +77,7 @@ def conformity_blocks(result: Verification) -> Iterator[Block]:
         row("Drift (6.5)", lambda mode: (mode.drift_k, mode.limits.drift_k)),
         row("Instability (6.6.4)", lambda mode: (mode.instability_k, mode.limits.instability_k)),
         row(
-            "Correction (6.7.11)",
+            "Correction, in any band or place (6.7.11)",
             lambda m: (m.largest_correction_k, m.tolerance_k),
             wording.largest_correction,
         ),

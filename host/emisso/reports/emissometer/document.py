@@ -10,7 +10,7 @@ from emisso.emissometer.budget import TERM_OF
 from emisso.emissometer.job import CORRECTIONS, Correction
 from emisso.emissometer.results import ReadingResult
 from emisso.radiometry import CONVERSIONS, Conversion, conversion_uncertainty
-from emisso.reports.budget import budget_blocks, decision_rule, limits_text
+from emisso.reports.budget import budget_blocks, decision_rule, judged_value, limits_text
 from emisso.reports.document import Block, Document, Facts, Heading, Notice, Table, Text
 from emisso.reports.emissometer.plots import drift_figures, hemisphere_figures, waveform_figures
 from emisso.uncertainty import rounded, significant
@@ -163,7 +163,9 @@ def _verdict(sample: SampleResult) -> str | None:
         return None
     if sample.in_doubt:
         return "not judged"
-    return "conforms" if sample.emissivity.conformity.conforms else "FAILS"
+    unrounded = judged_value(sample.emissivity, sample.emissivity.conformity)
+    word = "conforms" if sample.emissivity.conformity.conforms else "FAILS"
+    return f"{word} ({unrounded})" if unrounded else word
 
 
 def _summary_notes(result: EmissivityResult) -> Iterator[str]:
