@@ -1,5 +1,6 @@
 """What a live session reads next. It follows from the readings alone, so any session can be resumed."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -54,6 +55,18 @@ def next_step(
     if why := _why_recalibrate(setup, series.calibration, series.readings, readings[-1], now_s):
         return Step(LOW, why=why)
     return sample if series.readings else Step(CHECK)
+
+
+def readings_left(setup: Setup, readings: Sequence[Reading], skipped: Collection[str], step: Step) -> int:
+    """From `step` on, if none is rejected and the calibration lasts."""
+    taken = Counter(reading.target for reading in readings if not reading.rejected)
+    samples = sum(
+        max(setup.readings_of(name) - taken[name], 0) for name in setup.plan.samples.keys() - skipped
+    )
+    standards = {LOW: 3, HIGH: 2, CHECK: 1}.get(step.target, 0)
+    if not samples:
+        return standards - 1  # no check follows the closing pair
+    return standards + samples + 2 * wants_closing(setup)
 
 
 def latest_calibration(readings: Sequence[Reading]) -> Calibration | None:

@@ -10,13 +10,13 @@ from emisso.emissometer.journal import Journal
 from emisso.emissometer.readings import CHECK, HIGH, LOW
 from emisso.emissometer.referee import Referee
 from emisso.emissometer.results import EmissivityResult
-from emisso.emissometer.schedule import Step, next_step
+from emisso.emissometer.schedule import Step, next_step, readings_left
 from emisso.emissometer.setup import Setup
 from emisso.errors import InputError, InstrumentError
 from emisso.files.jobs import load_job
 from emisso.instrument.thermopile import Record, RecordLost, Thermopile
 from emisso.labbook import LabBook
-from emisso.live import Answer, Bench, Countdown, Needs, Notice, Present, Ready, Remove
+from emisso.live import Answer, Bench, Countdown, Needs, Notice, Present, Progress, Ready, Remove
 from emisso.live.bench import POLL_S
 from emisso.live.procedure import Procedure
 
@@ -162,7 +162,7 @@ class _Steps:
         self.thermopile.arm()
         if step.why:
             self.bench.emit(Notice(f"The standards again: {step.why}."))
-        self.bench.open_prompt(Ready(_instruction(step), step))
+        self.bench.open_prompt(Ready(_instruction(step), step, self._progress(step)))
         while not self._triggered():
             request = self.bench.poll()
             if request and request.action == "go":
@@ -186,6 +186,14 @@ class _Steps:
         except RecordLost as lost:
             self._warn(f"{lost} It will be taken again.")
             return None
+
+    def _progress(self, step: Step) -> Progress:
+        readings = self.journal.readings
+        left = readings_left(self.setup, readings, self.journal.skipped, step)
+        each_s = max(self.rules.interval_s, _LEAST_REST_S) + _COUNTDOWN_S + self.rules.exposure_s
+        return Progress(
+            "Readings", self.watch.temperature_c, len(readings) + 1, len(readings) + left, left * each_s
+        )
 
     def _triggered(self) -> bool:
         state, _ = self.thermopile.state()

@@ -91,9 +91,11 @@ class Ready(Prompt):
     """The instrument waits for the surface of `step`, or with None for the word that ends the session.
 
     The board's button answers it too. At this prompt and between two of them, one may retake and skip.
+    `progress` counts the readings, as far as they can be foreseen.
     """
 
     step: Any
+    progress: Progress | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
