@@ -54,7 +54,7 @@ def crossings(importers, imported, but=(), except_in=()):
 
 def test_the_host_imports_no_firmware_and_only_the_bench_and_the_rig_command_start_the_rig():
     assert crossings(["emisso"], ["emisso_fw"]) == []
-    starters = ["emisso.cli.rig", "emisso.live.connect", "emisso.live.stand_in"]
+    starters = ["emisso.cli.rig", "emisso.live.connect", "emisso.live.stand_in", "emisso.ui.simulation"]
     assert (
         crossings(
             ["emisso"],
@@ -127,10 +127,11 @@ def test_there_is_one_keyboard_and_one_way_to_file_a_report():
     assert modules_with(r"book\.(finish|file)\(") == {"emisso.reports.issuing"}
 
 
-def test_the_command_line_holds_no_step_of_a_procedure():
+def test_the_front_ends_hold_no_step_of_a_procedure():
     steps = ["emisso.emissometer.session", "emisso.characterize.live", "emisso.blackbody.live"]
     layer = ["emisso.live.procedure", "emisso.live.journal", "emisso.instrument.thermopile"]
-    assert crossings(["emisso.cli"], steps + layer) == []
+    assert crossings(["emisso.cli", "emisso.ui"], steps + layer) == []
+    assert crossings(["emisso"], ["emisso.ui", "starlette"], except_in=["emisso.ui", "emisso.cli.ui"]) == []
 
 
 def test_only_the_packages_that_export_them_use_the_adapters():
@@ -144,4 +145,4 @@ def test_everyday_commands_load_no_heavy_library(arguments):
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     loaded = set(done.stdout.partition("LOADED")[2].split())
     assert "emisso.cli.main" in loaded
-    assert not loaded & {"scipy", "matplotlib", "numpy"}
+    assert not loaded & {"scipy", "matplotlib", "numpy", "starlette", "uvicorn", "emisso.ui"}

@@ -12,7 +12,7 @@ from emisso.starters import starter_kinds
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NEEDS_MORE_THAN_A_COMPUTER = re.compile(r"--port|--image|rig serve|--install-completion")
+NEEDS_MORE_THAN_A_COMPUTER = re.compile(r"--port|--image|rig serve|emisso ui|--install-completion")
 
 
 def examples(page):

@@ -30,6 +30,7 @@ from emisso.cli import (
     spectral,
     standards,
     tune,
+    ui,
     verify,
     wall,
 )
@@ -52,7 +53,7 @@ app = typer.Typer(
 )
 # Each of these modules imports its method only when its command runs, which keeps the start quick.
 _PANELS = {
-    "Start": [demo, init, inspect],
+    "Start": [demo, ui, init, inspect],
     "Measure": [measure, emissivity, characterize, verify, calibrate, spectral, wall, budget],
     "Controller": [instruments, control, monitor, tune, boards],
     "Lab book": [records, standards],

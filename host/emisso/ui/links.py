@@ -1,0 +1,167 @@
+"""The instrument on the Bench page, ours or another maker's, and its state in plain words."""
+
+import contextlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from emisso.control import set_temperature
+from emisso.errors import InputError
+from emisso.instrument import BoardRestarted, Controller, Identity, LoopInfo, LoopStatus
+from emisso.instrument.bus import Device, Instrument
+from emisso.instrument.devices import parked_text
+from emisso.instrument.loop import HOST_SILENCE_S
+from emisso.instrument.trips import explain_trip, explain_warning
+from emisso.live.bench import stays_hot_text
+from emisso.ui.wording import for_page
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One loop. `state` is off, on, stable, tuning, tripped or reading; `can` lists its controls."""
+
+    number: int
+    name: str
+    state: str
+    words: str
+    reading_c: float | None
+    setpoint_c: float | None = None
+    power_percent: float | None = None
+    instability_k: float | None = None
+    drift_k_min: float | None = None
+    range_c: tuple[float, float] | None = None
+    trip: str = ""
+    warning: str = ""
+    note: str = ""
+    can: list[str] = field(default_factory=list)
+
+    @property
+    def on(self) -> bool:
+        return self.state in ("on", "stable", "tuning")
+
+
+class Link(ABC):
+    """A connection of the page's own, beside any run's, so that Off always gets through."""
+
+    identity: Identity
+    warnings: list[str]
+
+    @abstractmethod
+    def look(self) -> list[Shown]: ...
+
+    @abstractmethod
+    def hold(
+        self, number: int, setpoint_c: float, rate_k_min: float | None, cutout_c: float | None
+    ) -> None: ...
+
+    @abstractmethod
+    def off(self, number: int | None = None) -> str:
+        """That loop, or all. Gives what is left for the user to do, if anything."""
+
+    def clear_trip(self, number: int) -> None:
+        raise InputError("Clear this instrument's trip on its own panel.")
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+class ControllerLink(Link):
+    """With `dead_man`, the board switches off what the page has set once this program falls silent."""
+
+    def __init__(self, controller: Controller, *, dead_man: bool) -> None:
+        self._controller, self._dead_man = controller, dead_man
+        self._loops = controller.loops
+        self.identity, self.warnings = controller.identity, list(controller.warnings)
+
+    def look(self) -> list[Shown]:
+        with self._after_any_restart():
+            return self._look()
+        return self._look()
+
+    def hold(self, number: int, setpoint_c: float, rate_k_min: float | None, cutout_c: float | None) -> None:
+        if cutout_c is not None and not cutout_c > setpoint_c:
+            raise InputError(
+                f"A cutout of {cutout_c:g} °C would trip at {setpoint_c:g} °C. Raise the cutout."
+            )
+        loop = self._controller.loop(number)
+        if rate_k_min is not None:
+            loop.set_rate(rate_k_min)
+        if cutout_c is not None:
+            loop.set_cutout(cutout_c)
+        set_temperature(loop, setpoint_c)
+        if self._dead_man:
+            loop.off_after_silence(HOST_SILENCE_S)
+        self.warnings = []
+
+    def off(self, number: int | None = None) -> str:
+        with contextlib.ExitStack() as each:  # one that fails must not keep the other on
+            for loop in self._loops if number is None else [self._controller.loop(number)]:
+                each.callback(loop.off)
+        return ""
+
+    def clear_trip(self, number: int) -> None:
+        self._controller.loop(number).clear_trip()
+
+    def close(self) -> None:
+        self._controller.close()
+
+    def _look(self) -> list[Shown]:
+        return [_shown(loop.number, loop.info(), loop.status()) for loop in self._loops]
+
+    @contextlib.contextmanager
+    def _after_any_restart(self) -> Iterator[None]:
+        try:
+            yield
+        except BoardRestarted:
+            self.warnings = ["The board has restarted, which switched its outputs off."]
+
+
+def _shown(number: int, info: LoopInfo, status: LoopStatus) -> Shown:
+    state = "stable" if status.state == "on" and status.stable else status.state
+    words = {"off": "Off", "on": "On, not yet stable"}.get(state, state.capitalize())
+    return Shown(
+        number,
+        info.kind.capitalize(),
+        state,
+        words,
+        status.reading_c,
+        status.setpoint_c,
+        status.duty_percent,
+        status.instability_k,
+        status.drift_k_min,
+        (info.min_c, info.max_c),
+        trip=for_page(f"Loop {number} has tripped on {explain_trip(status.trip)}") if status.trip else "",
+        warning=for_page(explain_warning(number, status.warning)) if status.warning else "",
+        note="" if info.tuned else "Not tuned to its source yet.",
+        can=["set", "ramp", "tune"],
+    )
+
+
+class DriverLink(Link):
+    def __init__(self, device: Device) -> None:
+        self._instrument = Instrument(device)
+        self.identity, self.warnings = self._instrument.identity, list(self._instrument.warnings)
+
+    def look(self) -> list[Shown]:
+        name = f"{self.identity.maker} {self.identity.board}".strip()
+        if not self._instrument.is_source:
+            return [Shown(1, name, "reading", "Reading", self._instrument.read_c())]
+        now = self._instrument.state()
+        state, note = "on" if now.on else "off", stays_hot_text(self._instrument.safe_setpoint_c())
+        return [
+            Shown(1, name, state, state.capitalize(), now.reading_c, now.setpoint_c, note=note, can=["set"])
+        ]
+
+    def hold(self, number: int, setpoint_c: float, rate_k_min: float | None, cutout_c: float | None) -> None:
+        self._instrument.require_source()
+        self._instrument.hold(setpoint_c)
+
+    def off(self, number: int | None = None) -> str:
+        if not self._instrument.is_source:
+            return "This instrument only reads a temperature, so there is nothing here to switch off."
+        self._instrument.off()
+        safe_c = self._instrument.safe_setpoint_c()
+        return "" if safe_c is None else parked_text(self.identity.describe(), safe_c)
+
+    def close(self) -> None:
+        self._instrument.close()
