@@ -11,6 +11,7 @@ from emisso.emissometer import InstrumentProfile, Plan, Setup, Standard, prepare
 from emisso.emissometer.job import Sample, Standards
 from emisso.errors import InputError
 from emisso.files.jobs import load_job, parse_job, suggestion
+from emisso.particulars import using_register
 
 # Those of the published instrument, for a job that names none.
 _PUBLISHED = {"low": Standard(emissivity=0.01, u=0.011), "high": Standard(emissivity=0.97, u=0.01)}
@@ -64,7 +65,8 @@ def load_work(
     book: str | PathLike[str] | None = None,
 ) -> Work:
     """Read a job. `only` keeps just these items; `instrument` is a profile to start from instead."""
-    job = _selected(load_job(path, CharacterizeJob), only, path)
+    with using_register(book):
+        job = _selected(load_job(path, CharacterizeJob), only, path)
     standards = job.standards or Standards(low=_PUBLISHED["low"], high=_PUBLISHED["high"])
     plan = parse_job({"instrument": job.instrument, "standards": standards, "rules": job.rules}, Plan, path)
     setup = prepare(plan, source=path, instrument=instrument, book=book)

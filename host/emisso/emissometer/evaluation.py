@@ -15,7 +15,7 @@ from emisso.emissometer.comparison import compare
 from emisso.emissometer.corrections import applied_corrections, gap_warnings, possible_corrections, scale_of
 from emisso.emissometer.declaration import Declaration, declare
 from emisso.emissometer.hemispherical import chosen_conversion, hemispherical_budget
-from emisso.emissometer.job import Correction, Sample
+from emisso.emissometer.job import Correction, Job, Sample
 from emisso.emissometer.readings import CHECK, Reading
 from emisso.emissometer.results import EmissivityResult, ReadingResult, SampleResult
 from emisso.emissometer.rules import Series, breaches, split_by_calibration
@@ -65,6 +65,8 @@ def evaluate(
     samples = tuple(_sample(name, own, setup, applied, name in in_doubt) for name, own in by_sample.items())
 
     day = (started + timedelta(seconds=readings[-1].time_s or 0)).date() if started else date.today()
+    if isinstance(setup.plan, Job) and setup.plan.date:
+        day = setup.plan.date
     warnings = [
         *setup.expired(day),
         *doubts.profile_warnings(setup, target),

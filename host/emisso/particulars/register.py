@@ -30,10 +30,11 @@ _chosen: ContextVar[tuple[BookSource, datetime.date | None]] = ContextVar("regis
 def using_register(book: BookSource, on: datetime.date | None = None) -> Iterator[None]:
     """Jobs that are loaded in this block take what they name as `registered` from this lab book.
 
-    They get the certificates in force `on` that day, or else on the job's date. Outside such a block, and
-    with a `book` of None, the book is the usual one.
+    They get the certificates in force `on` that day, or else on the job's date. What is None stays as
+    it is outside the block, where the book is the usual one.
     """
-    token = _chosen.set((book or _chosen.get()[0], on))
+    outer_book, outer_day = _chosen.get()
+    token = _chosen.set((book or outer_book, on or outer_day))
     try:
         yield
     finally:

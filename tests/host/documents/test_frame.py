@@ -125,6 +125,13 @@ def test_a_mistake_in_the_laboratorys_file_names_that_file(tmp_path):
         budget(tmp_path, {"laboratory": "gone.toml"})
 
 
+@pytest.mark.parametrize(("day", "expired"), [("2026-11-30", 0), ("2026-12-01", 2)])
+def test_standards_are_judged_on_the_jobs_date(tmp_path, day, expired):
+    keys = starter_keys("emissivity-report", tmp_path) | {"date": day, "equipment": []}
+    report = REPORTS["emissivity"](write_job(tmp_path / "job.toml", keys))
+    assert ["out of calibration" in warning for warning in report.data["warnings"]] == [True] * expired
+
+
 def test_a_plan_keeps_its_particulars_and_a_name_as_a_string(tmp_path):
     keys = starter_keys("measure", tmp_path) | particulars() | {"equipment": [{"name": "Meter"}]}
     setup = prepare(load_job(write_job(tmp_path / "job.toml", keys), Plan))
