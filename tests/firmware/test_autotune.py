@@ -129,5 +129,6 @@ def test_a_target_out_of_reach_still_gives_gains_and_says_so(rig):
     rig.inject("supply", voltage_factor=0.4)
     obey(rig, "SOUR:TUNE 100")
     assert finish_tune(rig) == ("DONE", "out-of-reach")
+    assert is_safe(rig.plant)
     heat(rig, 50, 500)
     assert rig.plant.body_c == pytest.approx(50, abs=0.1)

@@ -94,3 +94,12 @@ def test_time_without_power_does_not_count_but_a_person_can_vouch(hot):
     rig.run(150)
     assert not rig.trips
     assert rig.plant.body_c == pytest.approx(450, abs=5)
+
+
+def test_a_setpoint_below_the_range_lets_the_source_cool(hot):
+    rig = hot(TYPE_B)
+    since_s = rig.time_s + 1
+    obey(rig, "SOUR:SPO MIN")
+    rig.run(500)
+    assert (rig.controller.reading_c, rig.trips) == (None, [])
+    assert joules(rig, since_s) < 30 * 500

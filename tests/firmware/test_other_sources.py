@@ -170,3 +170,49 @@ def test_the_mains_at_either_limit_gives_no_warning(holding):
     for source.mains in (0.9, 1.1):
         rig.run(200)
         assert warning(rig) == "NONE"
+
+
+def test_a_reading_that_sticks_with_its_noise_trips_once_no_melt_could_last(holding):
+    rig, source = holding
+    step = source.step
+
+    def stuck(drive):
+        step(drive)
+        source.sensor_c = 149
+
+    source.step = stuck
+    rig.run_until(lambda: rig.controller.trip, 400)
+    assert rig.controller.trip is Trip.SENSOR_FROZEN
+    assert 150 + 60 < hottest(rig) < 150 + 220
+
+
+def test_a_quiet_sensor_that_freezes_after_a_warm_restart_trips_untuned(make_rig):
+    source = Source(**QUICK | {"target_c": 140, "noise_k": 0.005})
+    rig = make_rig(**rig_keys(source))
+    obey(rig, "SOUR:GAIN 140,0.2,15,4;:SYST:SAVE")
+    arrive(rig, source, 60)
+    switch_on(rig, source, 0.5)
+    rig.run(100)
+    rig.inject("sensor-frozen", offset_k=-0.3)
+    rig.run_until(lambda: rig.controller.trip, 200)
+    assert rig.controller.trip is Trip.SENSOR_FROZEN
+
+
+def test_a_second_tune_from_hot_finds_the_same_source(holding):
+    rig, source = holding
+    before = numbers(rig, "SOUR:MOD?")
+    switch_on(rig, source, 2)
+    rig.tune(150)
+    after = numbers(rig, "SOUR:MOD?")
+    assert (after[0], sum(after[1:3])) == pytest.approx((before[0], sum(before[1:3])), rel=0.2)
+    assert hottest(rig) < 151
+
+
+def test_a_tune_fails_on_a_sensor_that_barely_feels_the_source(make_rig):
+    source = Source(300, load=0.1)
+    source.sensed_share = 0.01
+    rig = make_rig(**rig_keys(source))
+    rig.run(600)
+    obey(rig, "SOUR:TUNE 300")
+    assert finish_tune(rig)[0] == "FAILED"
+    assert hottest(rig) < 300

@@ -9,13 +9,18 @@ if TYPE_CHECKING:
 IDLE, RUNNING, DONE, FAILED = "IDLE", "RUNNING", "DONE", "FAILED"
 
 
+class Failure(Exception):
+    """The source gave no usable answer. The argument says why."""
+
+
 class Autotune:
     """`drive` is what the loop is to apply; None leaves that to the PID."""
 
-    def __init__(self, target: int = 0, earlier_heat_ticks: int = 0) -> None:
+    def __init__(self, target: int = 0, earlier_heat_ticks: int = 0, known_rate: int = 0) -> None:
         self.state = IDLE
         self.detail = self.remark = "NONE"  # the remark becomes the detail of a finished tune
         self.target, self.earlier_heat_ticks = target, earlier_heat_ticks
+        self.known_rate = known_rate  # in nK/s, of the model that this tune is to replace
         self.drive: int | None = 0
         self.misfit_ppm: int | None = None
         self.ticks = self.progress = 0

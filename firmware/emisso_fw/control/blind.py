@@ -46,18 +46,23 @@ class BlindStart:
             return
         probe, warmth = self._probe, self._warmth
         if probe.temperature is not None:
-            warmth.seed(max(self._warmth_of.of(probe.temperature - _ROOM_MK), 0))
+            warmth.seed(self._warmth_at(probe.temperature))
         elif self._last is not None:
-            seen = probe.blind and self._last < probe.floor + _NEAR_FLOOR_MK
-            warmth.ticks = (_SEEN_COOLING if seen else _UNSEEN_COOLING) * self._blind_ticks
-            if seen:
-                warmth.seed(_WHOLE - _SPARE)
+            self._lose_sight(probe.blind and self._last < probe.floor + _NEAR_FLOOR_MK)
         elif drive > 0:
             warmth.ticks = _UNSEEN_COOLING * self._blind_ticks
             warmth.seed(warmth.value + _WHOLE // self._blind_ticks + 1)
         else:
             warmth.update(0)
         self._last = probe.temperature
+
+    def _warmth_at(self, temperature: int) -> int:
+        return max(self._warmth_of.of(temperature - _ROOM_MK), 0)
+
+    def _lose_sight(self, by_cooling: bool) -> None:
+        self._warmth.ticks = (_SEEN_COOLING if by_cooling else _UNSEEN_COOLING) * self._blind_ticks
+        if by_cooling:
+            self._warmth.seed(_WHOLE - _SPARE)
 
     def declare_cold(self) -> None:
         if self._probe.temperature is None:

@@ -20,6 +20,8 @@ FROZEN, NOT_HEATING, RUNAWAY = "sensor-frozen", "not-heating", "runaway"
 _SECOND = TICKS_PER_S
 _MINUTE = 60 * TICKS_PER_S
 _FLAT_OUT = 95 * PERCENT
+_SATURATED = 99 * PERCENT  # with any less, a loop at its setpoint is regulating
+_MELT_MK = 100_000  # the largest fixed-point cells take the heat that would lift their furnace by this
 _ENERGY = 12  # heat is summed over ticks without this many bits
 
 
@@ -49,6 +51,7 @@ class FrozenSensor(Detector):
     NOISY, LIVELY = 3 * 256, 180  # jitters that never rest, and that seldom do
     NOISY_TICKS = 8 * _SECOND  # such a code repeats so long by chance less than once in 10**15 tries
     UNSEEN_MK = 750  # over twenty steps of the coarsest converter
+    AT_REST_MK = 10_000  # this near the room, an unknown source may be in its dead time: NoAnswer keeps watch
     LOAD_TICKS = 2 * _MINUTE  # over this long a quiet source's load may really change
 
     def use(self, model: "Model | None") -> None:
@@ -72,10 +75,39 @@ class FrozenSensor(Detector):
         limit = self._limit
         if probe.jitter > self.LIVELY:
             limit //= 3 if seen.model else 8
-        elif not (seen.model or seen.seen_lag):
-            return False  # it may be dead time; NoAnswer keeps watch
+        elif not (seen.model or seen.seen_lag) and seen.level < seen.room + self.AT_REST_MK:
+            return False
         patience = 10 * _SECOND + 2 * self._dead_ticks if seen.model else 10 * _SECOND + seen.lag
         return self._still > patience and abs(self._unseen) >= limit
+
+
+class PinnedReading(Detector):
+    """The reading keeps its noise, but stays just where it was while the drive goes from modest to flat out.
+
+    A pyrometer on hold does that. So does a melt, which is why it waits as long as one takes.
+    """
+
+    trip = FROZEN
+    MODEST = 75 * PERCENT
+    MOVED_MK = 1500  # a fan that takes the rest of the power moves the reading more
+    UNTUNED_TICKS = 4 * _MINUTE
+
+    def use(self, model: "Model | None") -> None:
+        self._patience = self.UNTUNED_TICKS
+        if model:
+            self._patience = _energy_to_lift(_MELT_MK, model.weakest_rate) // (FULL >> _ENERGY)
+
+    def arm(self) -> None:
+        self._mark, self._age = LONG, 0
+
+    def trips(self, seen: "Evidence") -> bool:
+        if seen.heat < self.MODEST and abs(seen.error) < seen.sag(seen.level):
+            self._mark, self._age = seen.level, 0
+        elif abs(seen.level - self._mark) > self.MOVED_MK + seen.noise:
+            self.arm()
+        elif seen.heat > _SATURATED:
+            self._age += 1
+        return self._age > self._patience + 2 * seen.lag
 
 
 class StuckHeater(Detector):
@@ -84,9 +116,7 @@ class StuckHeater(Detector):
     trip = RUNAWAY
     ABOVE_MK = 500
     SURPLUS = 25 * PERCENT  # the mains at +10 % gives 21 % of the drive, and only while there is any
-    FADING_SURPLUS = (
-        60 * PERCENT
-    )  # a rise that is slowing may be stored heat with a longer tail than modelled
+    FADING_SURPLUS = 60 * PERCENT  # a slowing rise may be stored heat with a longer tail than modelled
     STRONGER = 3  # heat on its way may be this much more than the model says: some elements are, when cold
     RISING = 4 * PERCENT  # a freezing cell gives heat too, but stays level
     CONFIRM_TICKS = _SECOND
@@ -106,24 +136,22 @@ class StuckHeater(Detector):
     def trips(self, seen: "Evidence") -> bool:
         if not seen.model:
             return False
-        self._lately.ticks = self._quickest if seen.drive > self._lately.value else seen.lag
-        coming = max(self._lately.update(seen.drive), seen.heat) - max(seen.load, 0)
+        surplus = self._surplus(seen)
         growing = seen.slope >= self._earlier_slope.update(seen.slope)
         # Heat from before a reset may still be on its way.
-        if seen.age < 3 * seen.lag:
-            return False
-        if seen.missing < self.DRAUGHT:
-            self._soaked.update(clamp(-seen.missing, 0, max(seen.load // 4 * 3, 0)))
-        surplus = -seen.missing - self._soaked.value - self.STRONGER * max(coming, 0)
-        above = -seen.error > self.ABOVE_MK + seen.noise
-        rising = (
-            above
-            and seen.slope > self.RISING
-            and surplus > (self.SURPLUS if growing else self.FADING_SURPLUS)
-        )
-        self._rising = self._rising + 1 if rising else 0
+        above = seen.age >= 3 * seen.lag and -seen.error > self.ABOVE_MK + seen.noise
+        unasked = surplus > (self.SURPLUS if growing else self.FADING_SURPLUS)
+        self._rising = self._rising + 1 if above and unasked and seen.slope > self.RISING else 0
         self._plain = self._plain + 1 if above and -seen.missing > self.PLAIN_SURPLUS else 0
         return self._rising > self.CONFIRM_TICKS or self._plain > self.PLAIN_TICKS
+
+    def _surplus(self, seen: "Evidence") -> int:
+        self._lately.ticks = self._quickest if seen.drive > self._lately.value else seen.lag
+        load = max(seen.load, 0)
+        coming = max(self._lately.update(seen.drive), seen.heat) - load
+        if seen.missing < self.DRAUGHT:
+            self._soaked.update(clamp(-seen.missing, 0, load // 4 * 3))
+        return -seen.missing - self._soaked.value - self.STRONGER * max(coming, 0)
 
 
 class RiseWithoutHeat(Detector):
@@ -184,7 +212,9 @@ class FallingReading(Detector):
         if self._rest:
             self._rest -= 1
             self.ceiling = max(seen.load // 8 * 7, 0) if self._rest else FULL
-        fall = self._peak - level
+        return self._judge(seen, self._peak - level)
+
+    def _judge(self, seen: "Evidence", fall: int) -> bool:
         if seen.slope >= 0 or fall < seen.sag(self._peak) + self.RECOVERED_MK // 2:
             return False
         percent = self.SMALL_BODY_PLUNGE_PERCENT if seen.small_body else self.PLUNGE_PERCENT
@@ -228,13 +258,15 @@ class DeadHeater(Detector):
         window = (self.SMALL_BODY_WINDOW_TICKS if seen.small_body else self.WINDOW_TICKS) + 3 * seen.lag // 2
         if self._age < window:
             return False
+        before, self._age = self._fell, 0
+        self._fell = self._start - seen.level > self._enough(seen, window)
+        return before and self._fell
+
+    def _enough(self, seen: "Evidence", window: int) -> int:
         per_minute = (seen.level - seen.room) // self.SPAN_MINUTES
         if seen.model:
             per_minute = min(per_minute, self._mk_per_minute.of(seen.load) // self.UNHEATED_SHARE)
-        enough = per_minute * (window // _SECOND) // 60
-        before, self._age = self._fell, 0
-        self._fell = self._start - seen.level > max(enough, self.SMALLEST_FALL_MK + seen.noise)
-        return before and self._fell
+        return max(per_minute * (window // _SECOND) // 60, self.SMALLEST_FALL_MK + seen.noise)
 
 
 class NoAnswer(Detector):
@@ -245,16 +277,13 @@ class NoAnswer(Detector):
     """
 
     ANSWER_MK = 2000
-    SWING_MK = (
-        3000  # the mark follows a fall this far behind, so that a room's swings cannot pass for answers
-    )
+    SWING_MK = 3000  # the mark follows a fall this far behind, so that a room's swings are no answers
     DOSE_MK = 8000  # with a model: what the dose would lift the source by, beyond two lags' worth
     WAIT_TICKS = 10 * _MINUTE  # without a model; with one, three lags
-    SATURATED = 99 * PERCENT  # with any less, a loop at its setpoint is regulating
     HINT_MK = 800  # a very slow source gives only this, and gets one more dose, half as large again
     # A melt holds the reading still too, but seldom near the room, where a loose sensor lies. So the dose
-    # grows by four times the distance from there, up to what the largest fixed-point cells take.
-    MELT_FACTOR, MELT_MK = 4, 100_000
+    # grows by four times the distance from there, up to a whole melt's.
+    MELT_FACTOR = 4
     # Not counted: 1 %, and 2.5 times the load. Above where the load is known, 2 % more for each kelvin.
     FREE, LOAD_HALVES, FREE_PER_MK = PERCENT, 5, 2 * PERCENT // 1000
 
@@ -262,12 +291,16 @@ class NoAnswer(Detector):
         self._response_ticks = response_ticks
 
     def expect_rate(self, rate: int) -> None:
-        self._dose = _energy_to_lift(self.DOSE_MK, rate)
+        """From a tune's first answer, which may have been the room's drift: so no more than two doses."""
+        self.ceiling, self._waited = FULL, 0
+        self._dose = min(
+            _energy_to_lift(self.DOSE_MK, rate), self._response_ticks * 5 // 2 * (FULL >> _ENERGY)
+        )
 
     def use(self, model: "Model | None") -> None:
         self._dose = 0
         if model:
-            self.expect_rate(model.weakest_rate)
+            self._dose = _energy_to_lift(self.DOSE_MK, model.weakest_rate)
             self._melt = Scale((FULL >> _ENERGY) * TICKS_PER_S * 1_000_000, model.weakest_rate)
 
     def arm(self) -> None:
@@ -291,7 +324,7 @@ class NoAnswer(Detector):
             if seen.model or seen.small_body or self._extra or level < self._mark + self.HINT_MK:
                 return True
             self._extra, self._waited, self.ceiling = self._energy // 2 * 3, 0, FULL
-        wanting = seen.heat > self.SATURATED or seen.error > seen.sag(level)
+        wanting = seen.heat > _SATURATED or seen.error > seen.sag(level)
         spent = seen.drive - self._free(seen) if wanting else -FULL // 8
         self._energy = clamp(self._energy + (spent >> _ENERGY), 0, LONG)
         self._age = min(self._age + 1, 0xFFFF) if self._energy else 0
@@ -309,7 +342,7 @@ class NoAnswer(Detector):
             if seen.seen_lag:
                 ticks = min(ticks, 3 * seen.lag + 15 * _SECOND)
             return max(ticks * (FULL >> _ENERGY), self._dose)
-        melt = clamp((seen.level - seen.room - self.SWING_MK) * self.MELT_FACTOR, 0, self.MELT_MK)
+        melt = clamp((seen.level - seen.room - self.SWING_MK) * self.MELT_FACTOR, 0, _MELT_MK)
         return min(2 * seen.lag, 0x7FFF) * (FULL >> _ENERGY) + self._dose + self._melt.of(melt)
 
 

@@ -67,14 +67,16 @@ class Evidence:
 
     def observe(self, drive: int) -> None:
         """Every tick, on or off, with the drive of the last one."""
-        self.drive = drive
+        self.drive = self.heat = drive
         for lag in self._lags:
-            drive = lag.update(drive)
-        self.heat = drive
-        temperature, trend = self.probe.temperature, self._trend
-        if temperature is None:
+            self.heat = lag.update(self.heat)
+        if self.probe.temperature is None:
             self.age = 0
-            return
+        else:
+            self._read(self.probe.temperature)
+
+    def _read(self, temperature: int) -> None:
+        trend = self._trend
         if self.age == 0 and abs(temperature - self.level) > _LOST_TRACK_MK:
             trend.seed(temperature << FINE)
         self.age = min(self.age + 1, LONG)
@@ -86,7 +88,7 @@ class Evidence:
         else:
             self.load = 0
             self.room = max(min(self.room, level), _ROOM_MK[0])
-        self.missing = drive - self.load - self.slope
+        self.missing = self.heat - self.load - self.slope
 
     def sag(self, level: int) -> int:
         """A fall from this level that is more than holding it allows: 5 K or 3 %, and less near the room."""

@@ -5,6 +5,7 @@ holds it there. If the source may have changed on the way, it then cuts that pow
 """
 
 from emisso_fw.clock import TICK_MS, TICKS_PER_S
+from emisso_fw.control.autotune import Failure
 from emisso_fw.control.identify import GLOWING_MK, USUAL_ROOM_MK, Findings
 from emisso_fw.control.model import NANO, Model
 from emisso_fw.control.response import Pulse, Trace, analyse
@@ -32,15 +33,12 @@ _LEVELLING_TICKS = 15 * _MINUTE  # longer than a melt takes at full power
 _LONGEST_SILENCE_TICKS = 6 * _MINUTE  # of dead time
 _LONGEST_COAST_TICKS = 40 * _MINUTE  # a drift could pass for the pulse's tail for ever
 _LONGEST_CLIMB_TICKS = 10 * 60 * _MINUTE
+_PROMISED_MK, _PLAUSIBLE_CLIMB_TICKS = 2000, 4 * 60 * _MINUTE
 _WEAKEST_RATE = 4_000_000  # nK/s; an answer that seems weaker may be the room's drift
 _SMALLEST_CUT, _SMALLEST_SPAN_MK = FULL // 50, 40_000  # with less, cutting the power shows too little
 _SAME_PCT = 25  # two pulses that agree this well met the same source, and the first was measured better
 _USABLE_PPM = 100_000  # a second pulse that fits worse gives its rate alone
 _MOST_WEAKER = 20  # no element weakens more: the second pulse was disturbed
-
-
-class Failure(Exception):
-    """The source gave no usable answer. The argument says why."""
 
 
 class Experiment:
@@ -63,9 +61,12 @@ class Experiment:
                 pulse, first, back = pulse_back, back, first
             found = Findings(first, start, noise)
             found.cool_rate = back.rate
+        self._doubt_pace(first.rate, step)
         lag_mk = first.rate * first.lag_ms // NANO
         short = 0 if loop.outputs.cools else min(max(lag_mk, 2000), (tune.target - start) // 8)
         if not (yield from self._hold(found, tune.target - short)):
+            if 3 * abs(found.level - start) < abs(step) and abs(found.level - found.room) < abs(step) // 2:
+                raise Failure("too-slow")
             tune.remark = "out-of-reach"
         found.cold = found.hot = yield from analyse(pulse, found.linear_loss(first), first)
         changed = tune.target > GLOWING_MK or not found.climb_agrees(found.cold)
@@ -81,9 +82,20 @@ class Experiment:
             yield None
         if loop.probe.blind:
             tune.enter("pulse", 0, FULL)
+            mark, marked = loop.probe.floor, tune.ticks
             while loop.temperature is None or 2 * loop.temperature < loop.probe.floor + tune.target:
                 yield None
+                if loop.temperature is not None and loop.temperature > mark + _SMALLEST_STEP_MK:
+                    mark, marked = loop.temperature, tune.ticks
+                elif tune.ticks - marked > _LEVELLING_TICKS and (loop.reading is not None or not loop.drive):
+                    raise Failure("too-slow")
             tune.enter("wait", 0, 0)
+
+    def _doubt_pace(self, rate: int, step: int) -> None:
+        """A loose sensor near the source answers like a very slow one. Only response_s can vouch for that."""
+        slow = rate * self._loop.guards.response_ticks < _PROMISED_MK * _SECOND * 1_000_000
+        if slow and abs(step) * _SECOND * 1_000_000 > rate * _PLAUSIBLE_CLIMB_TICKS:
+            raise Failure("too-slow")
 
     def _reading(self) -> int:
         if self._loop.temperature is None:
@@ -147,10 +159,18 @@ class Experiment:
         """Pulse towards `step`, and again for longer until the answer is clear."""
         start = self._level
         dose = max(abs(step) * _SECOND // _STRONG_MK_S, 5 * _SECOND)
+        if self._tune.known_rate:
+            dose = min(dose, abs(step) * _SECOND * _PULSE_PERCENT * 10_000 // self._tune.known_rate)
         for tries in range(_MOST_PULSES, 0, -1):
             goal = max(abs(start + step - self._level) * _PULSE_PERCENT // 100, 1000)
             pulse = yield from self._pulse(FULL if step > 0 else _FULL_COOLING, 0, goal, dose)
             rise = max(pulse.rise(i) for i in range(len(pulse.trace.means)))
+            # A sensor whose range ends above the room leaves no space to cool more than once.
+            may_cool = tries > 1 and (self._loop.probe.floor < USUAL_ROOM_MK or tries == _MOST_PULSES)
+            if may_cool and 10 * self._bend(pulse) > rise:
+                yield from self._cool_further()
+                start, step = self._level, start + step - self._level
+                continue
             dose = 4 * pulse.width
             if rise > _ANSWER_MK + 3 * self._noise:
                 response = yield from analyse(pulse)
@@ -165,6 +185,20 @@ class Experiment:
                 yield None
             yield from self._rest(0)
         raise Failure("too-slow")
+
+    def _bend(self, pulse: Pulse) -> int:
+        """How far a source that was cooling may by now have left the straight line of its drift, in mK."""
+        span = abs(self._level - USUAL_ROOM_MK)
+        drifted = abs(pulse.drift) // 1000 * (pulse.step or pulse.trace).ticks // 1000
+        return 3 * drifted * drifted // (2 * span) if span > 2 * _SMALLEST_STEP_MK else 0
+
+    def _cool_further(self) -> "Iterator[None]":
+        """Until the source is half as far from the room, or from the end of its sensor's range."""
+        end = max(self._loop.probe.floor, USUAL_ROOM_MK)
+        half, since = abs(self._level - end) // 2, self._tune.ticks
+        self._tune.enter("wait", 0, 0)
+        while abs(self._level - end) > half and self._tune.ticks - since < _LONGEST_COAST_TICKS:
+            yield from self._rest(0)
 
     def _pulse(self, drive: int, base: int, goal: int, dose: int) -> "Generator[None, None, Pulse]":
         """Apply `drive` until the source shows its rate or is bound to go `goal`; then `base`, and wait."""
@@ -202,7 +236,8 @@ class Experiment:
                 if rise > max(peak + peak // 100 + self._noise, answer // 2):
                     peak, peak_ticks = rise, trace.ticks - pulse.width
             patience = peak_ticks + peak_ticks // 2 + _CHECK_TICKS if peak else _LONGEST_SILENCE_TICKS
-            if trace.ticks - pulse.width > min(patience, pulse.width if straight else _LONGEST_COAST_TICKS):
+            patience = min(patience, pulse.width if straight else _LONGEST_COAST_TICKS)
+            if trace.ticks - pulse.width > patience or 5 * self._bend(pulse) > max(peak, goal):
                 return pulse
 
     def _hold(self, found: Findings, aim: int) -> "Generator[None, None, bool]":
@@ -242,7 +277,10 @@ class Experiment:
             else:
                 tune.enter("climb", clamp(75 - 55 * miss // max(abs(aim - start), 1), 20, 75), None)
             if not windows and tune.ticks - marked > max(_LEVELLING_TICKS, 3 * window):
-                gained, mark, marked = abs(found.level - mark), found.level, tune.ticks
+                gained, mark = abs(found.level - mark), found.level
+                if not best:
+                    self._doubt_pace(gained * _SECOND * 1_000_000 // (tune.ticks - marked), aim - start)
+                marked = tune.ticks
                 best = max(best, gained)
                 if gained <= best // 50 or tune.ticks - began > _LONGEST_CLIMB_TICKS:
                     break

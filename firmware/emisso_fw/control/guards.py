@@ -36,11 +36,12 @@ class Guards:
         self._seen = Evidence(probe, config["kind"] == "hemisphere")
         self.blind_start = BlindStart(probe, round((config.get("blind_s") or 0) * TICKS_PER_S))
         self.holding = HoldingPower()
-        response_ticks = round((config.get("response_s") or _RESPONSE_S) * TICKS_PER_S)
+        self.response_ticks = response_ticks = round((config.get("response_s") or _RESPONSE_S) * TICKS_PER_S)
         self.cooler = detectors.DeadCooler(response_ticks)
         self._no_answer = detectors.NoAnswer(response_ticks)
         self._detectors = (
             detectors.FrozenSensor(),
+            detectors.PinnedReading(),
             detectors.StuckHeater(),
             detectors.RiseWithoutHeat(),
             detectors.FallingReading(),
@@ -77,12 +78,15 @@ class Guards:
 
     def check(self, error: int) -> "str | None":
         """Every tick while the loop is on: the trip that is due, if any. `error` is setpoint - reading."""
-        probe, seen = self._probe, self._seen
+        probe = self._probe
         if probe.fault:
             return _SENSOR_TRIPS.get(probe.fault, _OUT_OF_RANGE)
         if probe.temperature is None:
             return _OUT_OF_RANGE if probe.blind and not self.blind_start.allowed else None
-        seen.error = error
+        self._seen.error = error
+        return self._ask_detectors(self._seen)
+
+    def _ask_detectors(self, seen: Evidence) -> "str | None":
         ceiling = FULL
         for detector in self._detectors:
             if detector.trips(seen):

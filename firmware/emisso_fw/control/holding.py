@@ -41,29 +41,39 @@ class HoldingPower:
         self._learnt = self._from_above = False
 
     def follow(self, seen: "Evidence") -> None:
-        need = abs(
-            self._need.update(clamp(seen.heat - seen.slope, -4 * FULL, 4 * FULL) if seen.model else seen.heat)
-        )
+        need = clamp(seen.heat - seen.slope, -4 * FULL, 4 * FULL) if seen.model else seen.heat
+        need = abs(self._need.update(need))
         if not self._learnt:
-            self._from_above = self._from_above or seen.error < -seen.sag(seen.level) - _ARRIVED_MK
-            # A source that cannot reach its setpoint settles too.
-            steady = abs(seen.error) < _ARRIVED_MK or (seen.heat > 95 * PERCENT and seen.slope < PERCENT)
-            self._steady = self._steady + 1 if steady else 0
-            if self._steady > _SETTLING_TICKS + 4 * seen.lag:
-                self._learnt = need > self._earlier - self._earlier // _SOAKING_SHARE
-                self._steady, self._earlier = 0, need
-                self._usual.seed(min(need, FULL))
+            self._learn(seen, need)
             return
-        usual = self._usual.update(min(need, self._usual.value))
+        usual = self._usual.value
+        self._usual.update(min(need, usual))
+        if self._is_more(seen, need):
+            self._confirm(seen, MORE)
+        else:
+            self._confirm(seen, LESS if need < usual - usual // 100 * _MARGIN_PERCENT - _SLACK else "")
+
+    def _learn(self, seen: "Evidence", need: int) -> None:
+        self._from_above = self._from_above or seen.error < -seen.sag(seen.level) - _ARRIVED_MK
+        # A source that cannot reach its setpoint settles too.
+        steady = abs(seen.error) < _ARRIVED_MK or (seen.heat > 95 * PERCENT and seen.slope < PERCENT)
+        self._steady = self._steady + 1 if steady else 0
+        if self._steady > _SETTLING_TICKS + 4 * seen.lag:
+            self._learnt = need > self._earlier - self._earlier // _SOAKING_SHARE
+            self._steady, self._earlier = 0, need
+            self._usual.seed(min(need, FULL))
+
+    def _is_more(self, seen: "Evidence", need: int) -> bool:
+        load = abs(seen.load)
+        known = seen.model is not None and seen.room < seen.level < seen.model.known_to
+        if known and need > load + load // 100 * _MODEL_MARGIN_PERCENT + 2 * _SLACK:
+            return True
         # A lining that was hotter gives heat back for hours, and so the need grows.
-        most = max(usual, abs(seen.load)) if self._from_above else usual
-        more = need > most + most // 100 * _MARGIN_PERCENT + _SLACK
-        if seen.model and seen.room < seen.level < seen.model.known_to:
-            more = more or need > seen.load + seen.load // 100 * _MODEL_MARGIN_PERCENT + 2 * _SLACK
-        less = need < usual - usual // 100 * _MARGIN_PERCENT - _SLACK
+        most = max(self._usual.value, load if self._from_above else 0)
+        return need > most + most // 100 * _MARGIN_PERCENT + _SLACK
+
+    def _confirm(self, seen: "Evidence", warning: str) -> None:
         limit = _CONFIRM_TICKS + 2 * seen.lag
-        self._odd = min(self._odd + 1, limit) if more or less else max(self._odd - 1, 0)
-        if self._odd == limit:
-            self.warning = MORE if more else LESS
-        elif self._odd == 0:
-            self.warning = ""
+        self._odd = min(self._odd + 1, limit) if warning else max(self._odd - 1, 0)
+        if self._odd == limit or self._odd == 0:
+            self.warning = warning

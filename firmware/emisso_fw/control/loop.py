@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 OFF, ON, TUNING, TRIPPED = "OFF", "ON", "TUNING", "TRIPPED"
 
 _TICKS_PER_MIN = 60 * TICKS_PER_S
+_ABOVE_FLOOR_MK = 3000
 _CUTOUT_TICKS = 3  # a single wild conversion does not trip
 _CLEARING_MARGIN_MK = 1000
 
@@ -73,7 +74,7 @@ class Loop:
     def _measure(self) -> "int | None":
         sensed = self.probe.temperature
         if sensed is None:
-            self.reading = None
+            self.reading, self._too_hot = None, 0
             self._window.clear()
             return None
         temperature = sensed + self._correction.at(sensed)
@@ -90,7 +91,9 @@ class Loop:
 
     def _control(self, temperature: "int | None") -> None:
         if temperature is None:
-            self.duty = self.drive = FULL if self.probe.blind else 0
+            # A setpoint below the sensor's range is a wish to cool.
+            wanted = self.probe.blind and self.settings.setpoint > self.probe.floor + _ABOVE_FLOOR_MK
+            self.duty = self.drive = FULL if wanted else 0
         else:
             if self.state == ON:
                 self._advance_ramp(temperature)
@@ -177,8 +180,8 @@ class Loop:
         """For an autotune: have the PID make for `aim` with these gains, starting from this load."""
         self.apply_gains([gains])
         self._balance_cooler(model)
-        self._pid.assume(load)
-        self.ramp = aim
+        self._pid.assume(small(load))
+        self.ramp = small(aim)
 
     def _balance_cooler(self, model: "Model | None") -> None:
         heating, cooling = (model.rate, min(model.cool_rate, 4 * model.rate)) if model else (1, 1)

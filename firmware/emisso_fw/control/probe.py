@@ -53,19 +53,34 @@ class Probe:
             self._lose("no-chip")
 
     def _judge(self, temperature: int) -> None:
-        last = self.temperature
-        step = abs(temperature - (self._candidate if last is None else last))
-        gained, self._candidate = temperature - self._candidate, temperature
-        # A noisy or fast sensor earns a wider margin.
-        plausible = step <= _JUMP_MK + 8 * self._usual_step.value
-        if last is None:
-            self._silent = 0
-            if self._agreeing:
-                self._usual_step.update(min(step, 4 * _JUMP_MK))
-            self._agreeing = self._agreeing + 1 if plausible and self._agreeing else 1
-            if self._agreeing < _AGREEING:
-                return
-        elif plausible:
+        last, gained = self.temperature, temperature - self._candidate
+        self._candidate = temperature
+        if not (
+            self._agrees(abs(gained)) if last is None else self._follows(abs(temperature - last), gained)
+        ):
+            return
+        self._follow_code(self._chip.code, last is not None)
+        self.temperature = temperature
+        self.fault = ""
+        self.blind = False
+        self._bad = self._silent = 0
+
+    def _is_plausible(self, step: int) -> bool:
+        """A noisy or fast sensor earns a wider margin."""
+        return step <= _JUMP_MK + 8 * self._usual_step.value
+
+    def _agrees(self, step: int) -> bool:
+        """Whether a sensor that gave no reading can be believed again."""
+        plausible = self._is_plausible(step)
+        self._silent = 0
+        if self._agreeing:
+            self._usual_step.update(min(step, 4 * _JUMP_MK))
+        self._agreeing = self._agreeing + 1 if plausible and self._agreeing else 1
+        return self._agreeing >= _AGREEING
+
+    def _follows(self, step: int, gained: int) -> bool:
+        """`step` is from the last reading that was believed, and `gained` from the last conversion."""
+        if self._is_plausible(step):
             self._usual_step.update(step)
         elif self._bad == _BAD_IN_A_ROW - 1 and _JUMP_MK < gained < step < min(5 * gained, _RAMP_MK):
             # A light element outruns the margin, but goes on climbing; a leap stays where it landed.
@@ -73,12 +88,8 @@ class Probe:
         else:
             self._chip.suspect()
             self._reject("jump")
-            return
-        self._follow_code(self._chip.code, last is not None)
-        self.temperature = temperature
-        self.fault = ""
-        self.blind = False
-        self._bad = self._silent = 0
+            return False
+        return True
 
     def _follow_code(self, code: int, continued: bool) -> None:
         step = code - self._code if continued else 0

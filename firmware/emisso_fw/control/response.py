@@ -64,6 +64,7 @@ class Pulse:
         if long_enough:
             self.step = Trace()
             self.step.means, self.step.block = list(self.trace.means), self.trace.block
+            self.step.ticks = self.width
 
     def rise(self, index: int, trace: "Trace | None" = None) -> int:
         trace = trace or self.trace

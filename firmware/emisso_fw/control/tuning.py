@@ -1,8 +1,7 @@
 """An autotune's dealings with its loop, between ticks: starting, resuming, and taking over the result."""
 
 from emisso_fw.clock import TICK_MS, TICKS_PER_S
-from emisso_fw.control.autotune import DONE, RUNNING, Autotune
-from emisso_fw.control.experiment import Experiment, Failure
+from emisso_fw.control.autotune import DONE, RUNNING, Autotune, Failure
 from emisso_fw.control.loop import ON, TUNING
 from emisso_fw.control.model import Model
 
@@ -10,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
+    from emisso_fw.control.experiment import Experiment
     from emisso_fw.control.identify import Findings
     from emisso_fw.control.loop import Loop
 
@@ -20,14 +20,19 @@ _GENTLER_PCT = 67  # a source that needs this share of the gain when cold gets a
 
 
 def start(loop: "Loop", target: int, save: "Callable[[Loop], bool]") -> None:
+    """Loading the experiment stops the board for a moment, but saves its RAM on every other day."""
+    from emisso_fw.control.experiment import Experiment
+
     model = loop.settings.plant()
     earlier_ms = (4 * model.slowest_ms if model else _EARLIER_HEAT_MS) if loop.running else 0
     timeout_s = loop.timeout_s
     loop.switch_off()
     loop.timeout_s = timeout_s
     loop.change_setpoint(target)
-    tune = loop.autotune = Autotune(target, min(earlier_ms // TICK_MS, 600 * TICKS_PER_S))
-    tune.state, tune.steps = RUNNING, _run(loop, save)
+    tune = loop.autotune = Autotune(
+        target, min(earlier_ms // TICK_MS, 600 * TICKS_PER_S), model.rate if model else 0
+    )
+    tune.state, tune.steps = RUNNING, _run(loop, Experiment(loop, tune), save)
     tune.enter("wait", 0, 0)
     loop.state = TUNING
     loop.apply_model()
@@ -45,10 +50,10 @@ def attend(loop: "Loop") -> None:
     loop.apply_model()
 
 
-def _run(loop: "Loop", save: "Callable[[Loop], bool]") -> "Iterator[None]":
+def _run(loop: "Loop", experiment: "Experiment", save: "Callable[[Loop], bool]") -> "Iterator[None]":
     tune = loop.autotune
     try:
-        found = yield from Experiment(loop, tune).run()
+        found = yield from experiment.run()
         yield None
         _take_over(loop, found, save)
     except Failure as failure:
@@ -76,3 +81,5 @@ def _take_over(loop: "Loop", found: "Findings", save: "Callable[[Loop], bool]") 
     tune.misfit_ppm = max(found.hot.misfit_ppm, found.climb_misfit_ppm(found.hot))
     tune.enter(tune.remark, 100, None)
     tune.state, loop.state = DONE, ON
+    if tune.remark != "NONE":
+        loop.switch_off()  # it would stay at full power

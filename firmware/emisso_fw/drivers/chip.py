@@ -12,7 +12,7 @@ UNDER_RANGE = 3  # healthy, but the source is too cold for this sensor
 
 
 class Chip:
-    floor = 0  # in mK: the end of the range, for a sensor that can be under it
+    floor = -273_000  # in mK: the end of the range, for a sensor that can be under it
 
     def __init__(self, board: "Board", spi: "Spi", config: "Json") -> None:
         self._spi = spi

@@ -47,9 +47,12 @@ class Max31856(Chip):
         if registers[1] & ~_ONE_SHOT != self._idle or not echoes(self._settings, registers, 1):
             self._configure(now)
             return self._failed("no-chip")
-        status, busy = registers[16], registers[1] & _ONE_SHOT
+        return self._collect(now, ready, elapsed < _OVERDUE_MS)
+
+    def _collect(self, now: int, ready: bool, in_time: bool) -> int:
+        status, busy = self._registers[16], self._registers[1] & _ONE_SHOT
         finished = not busy if self._drdy is None else ready
-        if not (finished or status & _VOLTAGE) and elapsed < _OVERDUE_MS:
+        if not (finished or status & _VOLTAGE) and in_time:
             return NOTHING
         self._start(now)
         if status & _VOLTAGE:

@@ -33,29 +33,30 @@ class Outputs:
 
         True if the sides have just changed after a wait, in which the duty was never applied.
         """
-        waited = False
         self._owed += duty
         side = 1 if duty > 0 else -1
         self._turn_ticks = min(self._turn_ticks + 1, _SOON_TICKS)
-        if side != self._side and duty and not self._fired:
-            enough = _OWED if self._turn_ticks == _SOON_TICKS else _OWED_SOON
-            if side * duty >= _PLAIN or side * self._owed >= enough:
-                # Paying the debt would throw the temperature over, and so call for the next reversal.
-                self._side, self._owed, self._turn_ticks = side, duty, 0
-                waited = side * duty < _PLAIN
+        waited = side != self._side and duty != 0 and not self._fired and self._change_sides(side, duty)
         self._fired = due = side == self._side and duty != 0 and side * self._owed >= FULL // 2
         if due:
             self._owed -= side * FULL
-        heat, cool = due and side > 0, due and side < 0
+        heat = due and side > 0
         self._relay.value(1)
         # One side is released before the other is driven.
         if not heat:
             self._heater.value(0)
         if self._cooler is not None:
-            self._cooler.value(1 if cool else 0)
+            self._cooler.value(1 if due and not heat else 0)
         if heat:
             self._heater.value(1)
         return waited
+
+    def _change_sides(self, side: int, duty: int) -> bool:
+        plain = side * duty >= _PLAIN
+        if plain or side * self._owed >= (_OWED if self._turn_ticks == _SOON_TICKS else _OWED_SOON):
+            # Paying the debt would throw the temperature over, and so call for the next reversal.
+            self._side, self._owed, self._turn_ticks = side, duty, 0
+        return self._side == side and not plain
 
     def pause(self) -> None:
         """No power until the next tick; the relay stays as it is."""

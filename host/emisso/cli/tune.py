@@ -74,4 +74,4 @@ def tune(
                 f"{percent:3.0f} %  {phase:5}  {status_line(status)}"
             ),
         )
-    return output.deliver(tuning_report(tuning, bench.target, holding=hold))
+    return output.deliver(tuning_report(tuning, bench.target, holding=hold and tuning.reached))

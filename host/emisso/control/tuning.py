@@ -17,7 +17,8 @@ _QUALITIES = ((5, "good"), (20, "fair"), (math.inf, "rough"))
 _FAILURES = {
     "aborted": "it was stopped by another command. Start it again",
     "too-close": "the target is too close to where the source rests. Tune at a higher temperature",
-    "too-slow": "the source gave no clear answer to its heater. Check its supply, and the sensor's seat",
+    "too-slow": "the source answers its heater too weakly. Check its supply and the sensor's seat; "
+    "if it really is that slow, raise response_s in its board config",
     "not-saved": "the board could not store the result. Flash it again",
 }
 

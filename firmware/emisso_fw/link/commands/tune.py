@@ -17,6 +17,8 @@ def _start(call: "Call") -> None:
     refuse_while_tripped(call)
     refuse_while_tuning(call)
     refuse_while_too_warm(call)
+    for loop in call.app.loops:
+        loop.outputs.pause()
     tuning.start(call.loop, target, call.app.save)
 
 
