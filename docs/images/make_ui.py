@@ -4,7 +4,6 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import Locator, Page, expect, sync_playwright
 
 from emisso.starters import write_starter
@@ -17,7 +16,6 @@ def take(page: Page, name: str, height: int = 900) -> None:
     path = Path(__file__).with_name(f"ui-{name}.png")
     page.mouse.move(0, 0)
     page.screenshot(path=path, clip={"x": 0, "y": 0, "width": 1240, "height": height})
-    Image.open(path).quantize(method=Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
 def button(page: Page, name: str) -> Locator:

@@ -54,7 +54,10 @@ def off(desk: Desk, loop: int | None = None) -> tuple[str, str]:
     if loop is None:
         desk.runs.stop()  # first, lest a run that is just starting switch on again
     left = desk.station.off(loop)
-    return ("warning", left) if left else ("good", "Switched off. A source may still be hot.")
+    if left:
+        return "warning", left
+    about = "This is the simulated bench." if desk.station.simulation else "A source may still be hot."
+    return "good", f"Switched off. {about}"
 
 
 @action
@@ -174,8 +177,16 @@ def compute(desk: Desk, method: str, path: str, write: bool) -> str:
 
 
 @action
-def inspect(desk: Desk, path: str, name: str, table: dict[str, Any]) -> dict[str, Any]:
-    return desk.results.view(desk.inspect(jobs.job_path(desk.folder, path), name, from_page(table)))
+def inspect(
+    desk: Desk,
+    path: str,
+    name: str,
+    table: dict[str, Any],
+    block: str | None = None,
+    x_unit: str | None = None,
+) -> dict[str, Any]:
+    job = jobs.job_path(desk.folder, path)
+    return desk.results.view(desk.inspect(job, name, from_page(table), block=block, x_unit=x_unit))
 
 
 @action

@@ -77,6 +77,8 @@ class Browser(Console):
             answer = self._typed.answer(line)
             if isinstance(answer, str):
                 raise InputError(answer)
+            if isinstance(prompt := self._typed.prompt, Number):
+                self._line(f"{prompt.text}: {answer.value:.10g} {prompt.unit}", "plain")
             self._answers.append(answer)
 
     def correct(self, answer: Answer, seen: int) -> None:

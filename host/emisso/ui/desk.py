@@ -114,12 +114,13 @@ class Desk:
 
         self.runs.start(f"Tune loop {number} at {target_c:g} °C", work, self.runs.stops)
 
-    def inspect(self, job: Path, name: str, table: dict[str, Any]) -> str:
+    def inspect(self, job: Path, name: str, table: dict[str, Any], **spectrum: Any) -> str:
         """What the readers see in a file that a job names. Gives the report's address."""
         from emisso.reports.inspection import inspect_file
 
         with self._computing, self.reading_jobs():
-            report = inspect_file(self._first(job, name), table=parse_job(table, TableOptions, "table"))
+            options = parse_job(table, TableOptions, "table")
+            report = inspect_file(self._first(job, name), table=options, **spectrum)
             return self.results.add(report, downloads=False)
 
     def thermogram(self, job: Path, name: str, table: dict[str, Any]) -> dict[str, Any]:

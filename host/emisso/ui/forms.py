@@ -132,8 +132,7 @@ class _Builder:
                     "node": self.node(about, given),
                 }
             )
-        if quantity:
-            fields.sort(key=lambda field: field["key"] != "value")
+        fields.sort(key=lambda field: field["key"] != "value" if quantity else not field["required"])
         if not any(field["usual"] for field in fields):
             fields = [field | {"usual": index < 3} for index, field in enumerate(fields)]
         return {"type": "table", "fields": fields, "short": short, "quantity": quantity}

@@ -144,8 +144,8 @@ def _placed(key: Key, text: str, keys: dict[str, Any]) -> tuple[Key, str]:
         parts = re.findall(r"\[(\d+)\]|(\w+)", named[0])
         deeper = (*key, *(int(index) - 1 if index else name for index, name in parts))
         if _has(keys, deeper) or (len(parts) > 1 and _has(keys, deeper[:-1])):
-            return deeper, text
-    text = re.sub(r"^is missing\..*", "needs a value.", text)
+            key, text = deeper, text.removeprefix(named[0]).lstrip(": ")
+    text = re.sub(r"^is missing\.(?: Add it;.*)?", "needs a value.", text)
     text = re.sub(r"^must be [^']*, not ''\.$", "needs a value.", text)
     plain = re.match(r"[a-z]+ ", text)
     return key, text[0].upper() + text[1:] if plain else text

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from emisso.labbook import LabBook
+from emisso.labbook.issues import Issue, Listed
 from emisso.labbook.items import due, item_history
 from emisso.labbook.search import find_sessions
 from emisso.reports.document import Block, Document, Notice, Text
@@ -31,12 +32,18 @@ def search(path: Path | None, words: str) -> dict[str, Any]:
             "item": (issue and issue.item) or session.title,
             "serial": issue and issue.serial,
             "customer": issue and issue.customer,
-            "state": issue_state(issue) if issue else "unfinished" + ", simulated" * bool(session.target),
+            "state": ", ".join(filter(None, _state(session, issue))),
         }
         for session in found[:MOST_LISTED]
         for issue in session.issues or [None]
     ]
     return {"book": str(LabBook.locate(path)), "rows": rows, "more": len(found) > MOST_LISTED}
+
+
+def _state(session: Listed, issue: Issue | None) -> list[str]:
+    if issue is None:
+        return ["unfinished", "simulated" if session.target else ""]
+    return [issue.verdict, issue_state(issue)]
 
 
 def as_issued(path: Path | None, number: int) -> Report:

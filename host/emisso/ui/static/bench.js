@@ -18,12 +18,16 @@ export async function benchPage(place, _, signal) {
     refresh(head, [empty && bench.problem, bench.instrument, bench.port, bench.speed, bench.warnings], () =>
       empty ? offer(bench, trouble) : heading(bench, trouble),
     );
-    refresh(loops, bench.loops.map((loop) => loop.name), () => {
-      replaced.abort();
-      replaced = new AbortController();
-      cards = bench.loops.map((loop) => card(loop, bench.loops.length > 1 ? 230 : 380, replaced.signal));
-      return cards.map((each) => each.element);
-    });
+    refresh(
+      loops,
+      bench.loops.map((loop) => loop.name),
+      () => {
+        replaced.abort();
+        replaced = new AbortController();
+        cards = bench.loops.map((loop) => card(loop, bench.loops.length > 1 ? 230 : 380, replaced.signal));
+        return cards.map((each) => each.element);
+      },
+    );
     bench.loops.forEach((loop, index) => cards[index].update(loop, state.stale));
   }, signal);
 }
@@ -43,8 +47,17 @@ function offer(bench, trouble) {
     {},
     h("h1", {}, "No instrument is connected"),
     h("p.quiet", {}, bench.problem || "Looking for it …"),
-    h("p", {}, "Until there is one, try the simulated bench. It runs the real firmware on a model of the heaters, and all that it gives is marked as simulated."),
-    h(".buttons", {}, button("Measure the example samples", simulate(measure), "primary"), button("Open the simulated bench", simulate())),
+    h(
+      "p",
+      {},
+      "Until there is one, try the simulated bench. It runs the real firmware on a model of the heaters, and all that it gives is marked as simulated.",
+    ),
+    h(
+      ".buttons",
+      {},
+      button("Measure the example samples", simulate(measure), "primary"),
+      button("Open the simulated bench", simulate()),
+    ),
     h("p.quiet", {}, "Jobs that work from files need no instrument: see ", h("a", { href: link("jobs") }, "Jobs"), "."),
   );
 }
@@ -52,14 +65,23 @@ function offer(bench, trouble) {
 export function speeds(bench, trouble) {
   const choose = (times) => (event) => attempt(event.target, trouble, () => post("speed", { times }));
   const choices = bench.speeds.map((times) =>
-    button(times === bench.speeds.at(-1) ? "Fastest" : `${times}×`, choose(times), "small", { "aria-pressed": String(times === bench.speed) }),
+    button(times === bench.speeds.at(-1) ? "Fastest" : `${times}×`, choose(times), "small", {
+      "aria-pressed": String(times === bench.speed),
+    }),
   );
-  return h(".buttons", {}, h("span.quiet", {}, "Simulated time"), h(".segments", { role: "group", "aria-label": "Simulated time" }, choices));
+  return h(
+    ".buttons",
+    {},
+    h("span.quiet", {}, "Simulated time"),
+    h(".segments", { role: "group", "aria-label": "Simulated time" }, choices),
+  );
 }
 
 function heading(bench, trouble) {
   const leave = (event) => attempt(event.target, trouble, () => post("simulate", { on: false }));
-  const about = bench.speed ? "Simulated: no real heater is on." : [bench.instrument, bench.port].filter(Boolean).join(" on ");
+  const about = bench.speed
+    ? "Simulated: no real heater is on."
+    : [bench.instrument, bench.port].filter(Boolean).join(" on ");
   return [
     h(
       ".spread",
@@ -72,7 +94,9 @@ function heading(bench, trouble) {
 }
 
 export function stateBadge(loop, stale) {
-  return stale ? h("span.state.old", {}, "? Old figures") : h(`span.state.${loop.state}`, {}, `${SIGNS[loop.state]} ${loop.words}`);
+  return stale
+    ? h("span.state.old", {}, "? Old figures")
+    : h(`span.state.${loop.state}`, {}, `${SIGNS[loop.state]} ${loop.words}`);
 }
 
 function card(first, height, signal) {
@@ -82,7 +106,14 @@ function card(first, height, signal) {
     "section.card.loop",
     { "aria-label": name },
     messages,
-    h(".side", {}, h("h2", {}, first.name, h("span.quiet", {}, ` loop ${first.number}`)), figures, controls(first, trouble), trouble),
+    h(
+      ".side",
+      {},
+      h("h2", {}, first.name, h("span.quiet", {}, ` loop ${first.number}`)),
+      figures,
+      controls(first, trouble),
+      trouble,
+    ),
     trend(first.number, height, signal),
   );
   const clear = (event) => attempt(event.target, trouble, () => post("clear", { loop: first.number }));
@@ -97,7 +128,13 @@ function card(first, height, signal) {
     refresh(figures, [loop, stale], () => [
       h(".reading.live", {}, fixed(loop.reading_c, loop.reading_c < 999.99 ? 2 : 1), h("small", {}, " °C")),
       h("p", {}, stateBadge(loop, stale), h("span.quiet", {}, ` ${loop.note}`)),
-      h("dl.figures.live", {}, facts.map(([label, value, digits, unit]) => h("", {}, h("dt", {}, label), h("dd", {}, `${fixed(value, digits)} ${unit}`)))),
+      h(
+        "dl.figures.live",
+        {},
+        facts.map(([label, value, digits, unit]) =>
+          h("", {}, h("dt", {}, label), h("dd", {}, `${fixed(value, digits)} ${unit}`)),
+        ),
+      ),
     ]);
     refresh(messages, [loop.trip, loop.warning], () => [
       loop.trip && notice("bad", h("p", {}, loop.trip), button("Clear the trip", clear)),
@@ -109,8 +146,13 @@ function card(first, height, signal) {
 
 function controls({ number: loop, can, range_c: range }, trouble) {
   if (!can.includes("set")) return null;
-  const box = (label, placeholder) => h("label", {}, label, h("input", { inputmode: "decimal", autocomplete: "off", placeholder }));
-  const [setpoint, rate, cutout] = [box("New setpoint, °C", range?.join(" to ")), box("Ramp, K/min", "as it is"), box("Cutout, °C", "as it is")];
+  const box = (label, placeholder) =>
+    h("label", {}, label, h("input", { inputmode: "decimal", autocomplete: "off", placeholder }));
+  const [setpoint, rate, cutout] = [
+    box("New setpoint, °C", range?.join(" to ")),
+    box("Ramp, K/min", "as it is"),
+    box("Cutout, °C", "as it is"),
+  ];
   const read = (label, needed) => {
     const text = label.control.value;
     if (!text.trim() && !needed) return null;
@@ -119,7 +161,9 @@ function controls({ number: loop, can, range_c: range }, trouble) {
   };
   const set = (event) => {
     event.preventDefault();
-    attempt(event.submitter, trouble, () => post("hold", { loop, setpoint_c: read(setpoint, true), rate_k_min: read(rate), cutout_c: read(cutout) }));
+    attempt(event.submitter, trouble, () =>
+      post("hold", { loop, setpoint_c: read(setpoint, true), rate_k_min: read(rate), cutout_c: read(cutout) }),
+    );
   };
   const tune = (event) =>
     attempt(event.target, trouble, async () => {

@@ -35,11 +35,21 @@ export function button(label, onclick, style = "", attributes = {}) {
 const SIGNS = { good: "✓", warning: "!", bad: "✕", info: "i" };
 
 export function notice(tone, ...children) {
-  return h(`.notice.${tone}`, {}, h("span.sign", { role: "img", "aria-label": tone }, SIGNS[tone]), h("", {}, children));
+  return h(
+    `.notice.${tone}`,
+    {},
+    h("span.sign", { role: "img", "aria-label": tone }, SIGNS[tone]),
+    h("", {}, children),
+  );
 }
 
 export function fixed(value, digits) {
-  return value == null ? "–" : value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  return value == null
+    ? "–"
+    : value
+        .toFixed(digits)
+        .replace(/^-(?=[0.]*$)/, "")
+        .replace("-", "−");
 }
 
 /** A number as people type it, with a point or a comma; else undefined. */

@@ -18,6 +18,17 @@ function tableFor(slot) {
   return toServer(new Map());
 }
 
+/** What the job says of a spectrum's file, beside it or further out. */
+function spectrumKeys(slot, key) {
+  const found = {};
+  for (let above = slot.parent; above && ["file", "spectrum", "spectra"].includes(key); above = above.parent) {
+    const keys = above.get();
+    for (const name of ["block", "x_unit"])
+      if (keys instanceof Map && keys.has(name)) found[name] ??= String(keys.get(name));
+  }
+  return found;
+}
+
 export function fileInput(form, slot, input, hints) {
   const { job } = form;
   const trouble = h("");
@@ -29,7 +40,7 @@ export function fileInput(form, slot, input, hints) {
     const name = slot.get();
     const body = h("", {}, h("p.quiet", {}, "Reading it …"));
     panel(`What was read from ${name}`, body);
-    post("inspect", { path: job.path, name, table: tableFor(slot) }).then(
+    post("inspect", { path: job.path, name, table: tableFor(slot), ...spectrumKeys(slot, key) }).then(
       (view) => fill(body, blocks(view)),
       (error) => fill(body, notice("bad", error.message)),
     );
@@ -71,18 +82,33 @@ export function fileInput(form, slot, input, hints) {
 export function areaInput(form, slot, label) {
   const boxes = SIDES.map((side, index) => {
     const part = slot.item(index, 4);
-    const oninput = ({ target }) => form.set(part, target.value.trim() ? (parseNumber(target.value) ?? target.value) : undefined);
-    return h("input", { value: part.get(), inputmode: "numeric", placeholder: side, title: side, "aria-label": index ? `${label}, ${side}` : null, oninput });
+    const oninput = ({ target }) =>
+      form.set(part, target.value.trim() ? (parseNumber(target.value) ?? target.value) : undefined);
+    return h("input", {
+      value: part.get(),
+      inputmode: "numeric",
+      placeholder: side,
+      title: side,
+      "aria-label": index ? `${label}, ${side}` : null,
+      oninput,
+    });
   });
   const area = { slot, label, boxes };
   form.areas.push(area);
-  return h(".inline", {}, boxes, button("Draw", () => draw(form, area), "small", { "aria-label": `Draw ${label}` }));
+  return h(
+    ".inline",
+    {},
+    boxes,
+    button("Draw", () => draw(form, area), "small", { "aria-label": `Draw ${label}` }),
+  );
 }
 
 /** The image whose key is nearest to the area's: in the same table, or else anywhere. */
 function imageFor(form, slot) {
   const shared = (other) => slot.path.findIndex((part, index) => part !== other.path[index]);
-  return form.images.filter((image) => image.get()).sort((a, b) => shared(b) - shared(a) || a.path.length - b.path.length)[0];
+  return form.images
+    .filter((image) => image.get())
+    .sort((a, b) => shared(b) - shared(a) || a.path.length - b.path.length)[0];
 }
 
 function draw(form, first) {
@@ -106,7 +132,9 @@ function draw(form, first) {
         marks[index].classList.toggle("active", area === active);
         marks[index].hidden = !Array.isArray(box) || box.some((side) => typeof side !== "number");
         if (marks[index].hidden) return;
-        SIDES.forEach((side, at) => (marks[index].style[side] = `${(100 * box[at]) / (at % 2 ? image.height : image.width)}%`));
+        SIDES.forEach(
+          (side, at) => (marks[index].style[side] = `${(100 * box[at]) / (at % 2 ? image.height : image.width)}%`),
+        );
       });
       told.textContent = `${image.name}: ${image.width} × ${image.height} pixels, from ${fixed(image.low_c, 1)} °C (black) to ${fixed(image.high_c, 1)} °C (yellow)`;
     }
@@ -114,13 +142,21 @@ function draw(form, first) {
     function pixel(event) {
       const frame = picture.getBoundingClientRect();
       const within = (share, size) => Math.max(0, Math.min(size - 1, Math.floor(share * size)));
-      return [within((event.clientX - frame.left) / frame.width, image.width), within((event.clientY - frame.top) / frame.height, image.height)];
+      return [
+        within((event.clientX - frame.left) / frame.width, image.width),
+        within((event.clientY - frame.top) / frame.height, image.height),
+      ];
     }
 
     function drag(event) {
       if (!start) return;
       const [x, y] = pixel(event);
-      const box = [Math.min(x, start[0]), Math.min(y, start[1]), Math.abs(x - start[0]) + 1, Math.abs(y - start[1]) + 1];
+      const box = [
+        Math.min(x, start[0]),
+        Math.min(y, start[1]),
+        Math.abs(x - start[0]) + 1,
+        Math.abs(y - start[1]) + 1,
+      ];
       form.set(active.slot, box);
       active.boxes.forEach((input, index) => (input.value = box[index]));
       redraw();

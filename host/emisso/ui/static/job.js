@@ -15,17 +15,30 @@ export async function jobPage(place, parameters, signal) {
   const { method } = opened;
   let draftKey = link("job", parameters);
   const restored = drafts.has(draftKey);
-  const job = drafts.get(draftKey) ?? { path: opened.path, opened: opened.path, revision: opened.revision, keys: fromServer(opened.keys) };
+  const job = drafts.get(draftKey) ?? {
+    path: opened.path,
+    opened: opened.path,
+    revision: opened.revision,
+    keys: fromServer(opened.keys),
+  };
   for (const { key, node, required } of opened.form.fields) {
     if (required && node.choices?.length === 1 && !job.keys.has(key)) job.keys.set(key, node.choices[0]);
   }
-  const [trouble, standing, actions, names] = [h(""), h("span.quiet", { role: "status" }), h(".buttons"), h("datalist", { id: "job-files" })];
+  const [trouble, standing, actions, names] = [
+    h(""),
+    h("span.quiet", { role: "status" }),
+    h(".buttons"),
+    h("datalist", { id: "job-files" }),
+  ];
   const about = () => ({ method: method.name, path: job.path });
   const switches = {};
   let timer;
   let asked = 0;
 
-  job.root = new Slot(() => job.keys, (keys) => (job.keys = keys));
+  job.root = new Slot(
+    () => job.keys,
+    (keys) => (job.keys = keys),
+  );
   job.changed = () => {
     drafts.set(draftKey, job);
     clearTimeout(timer);
@@ -92,10 +105,23 @@ export async function jobPage(place, parameters, signal) {
   function offer(live) {
     if (live === null && actions.firstChild) return;
     const toggle = ([name, words]) =>
-      h("label.switch", {}, h("input", { type: "checkbox", checked: switches[name], onchange: ({ target }) => (switches[name] = target.checked) }), words);
+      h(
+        "label.switch",
+        {},
+        h("input", {
+          type: "checkbox",
+          checked: switches[name],
+          onchange: ({ target }) => (switches[name] = target.checked),
+        }),
+        words,
+      );
     refresh(actions, live ?? method.live, () =>
       (live ?? method.live)
-        ? [method.switches.map(toggle), button("Resume", start(true), "", { title: "Go on with this job's interrupted run" }), button("Start the run", start(false), "primary")]
+        ? [
+            method.switches.map(toggle),
+            button("Resume", start(true), "", { title: "Go on with this job's interrupted run" }),
+            button("Start the run", start(false), "primary"),
+          ]
         : [button("Preview", compute(false)), button("Issue the report", compute(true), "primary")],
     );
   }
@@ -105,13 +131,25 @@ export async function jobPage(place, parameters, signal) {
   const saveButton = button("Save", () => attempt(saveButton, trouble, save));
   fill(
     place,
-    h(".spread", {}, h("", {}, h("h1", {}, method.title), h("p.quiet", {}, method.summary)), h("label.path", {}, "Job file", h("input", { value: job.path, oninput: rename }))),
+    h(
+      ".spread",
+      {},
+      h("", {}, h("h1", {}, method.title), h("p.quiet", {}, method.summary)),
+      h("label.path", {}, "Job file", h("input", { value: job.path, oninput: rename })),
+    ),
     restored && notice("info", "These are your unsaved changes. ", button("Discard them", discard, "plain")),
     form.element,
     names,
     h("footer", {}, trouble, h(".spread", {}, h(".buttons", {}, saveButton, standing), actions)),
   );
   offer(null);
-  get("files", { path: job.path }).then((files) => fill(names, files.map((value) => h("option", { value }))), () => {});
+  get("files", { path: job.path }).then(
+    (files) =>
+      fill(
+        names,
+        files.map((value) => h("option", { value })),
+      ),
+    () => {},
+  );
   await attempt(null, trouble, check);
 }

@@ -9,14 +9,27 @@ export async function jobsPage(place) {
   const row = ({ path, method, title, changed }) => {
     const when = new Date(changed * 1000).toLocaleString("sv-SE", { dateStyle: "short", timeStyle: "short" }); // as ISO 8601
     const cells = [h("a", { href: link("job", { method, path }) }, path), titles[method], title, h("time", {}, when)];
-    return h("tr", {}, cells.map((cell) => h("td", {}, cell)));
+    return h(
+      "tr",
+      {},
+      cells.map((cell) => h("td", {}, cell)),
+    );
   };
-  const head = h("thead", {}, h("tr", {}, ["File", "Method", "Title", "Changed"].map((name) => h("th", {}, name))));
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      ["File", "Method", "Title", "Changed"].map((name) => h("th", {}, name)),
+    ),
+  );
   fill(
     place,
     h("h1", {}, "Jobs"),
     h("p.quiet", {}, `In ${folder}`),
-    jobs.length > 0 && h("section.card", {}, h(".scroll.short", {}, h("table.wide", {}, head, h("tbody", {}, jobs.map(row))))),
+    jobs.length > 0 &&
+      h("section.card", {}, h(".scroll.short", {}, h("table.wide", {}, head, h("tbody", {}, jobs.map(row))))),
     h("h2", {}, "A new job"),
     h(".methods", {}, methods.map(card)),
   );
@@ -32,7 +45,12 @@ function card({ name, title, summary, examples }) {
     h("h3", {}, title),
     h("p.quiet", {}, summary),
     h("a.button", { href: link("job", { method: name }) }, "Empty form"),
-    h("details", {}, h("summary", {}, "From an example"), Object.entries(examples).map(([kind, about]) => button(about.replace(/\.? Run: .*/, ""), copy(kind), "plain"))),
+    h(
+      "details",
+      {},
+      h("summary", {}, "From an example"),
+      Object.entries(examples).map(([kind, about]) => button(about.replace(/\.? Run: .*/, ""), copy(kind), "plain")),
+    ),
     trouble,
   );
 }

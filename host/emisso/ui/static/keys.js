@@ -29,7 +29,12 @@ export class Slot {
       else table.set(name, value ?? (table.get(name) instanceof Map ? new Map() : ""));
       this.set(table.size || !this.path.length ? table : undefined);
     };
-    return new Slot(() => (this.get() instanceof Map ? this.get().get(name) : undefined), set, [...this.path, name], this);
+    return new Slot(
+      () => (this.get() instanceof Map ? this.get().get(name) : undefined),
+      set,
+      [...this.path, name],
+      this,
+    );
   }
 
   /** `length` is that of a row of fixed size, which goes when all of it is empty. */

@@ -30,7 +30,8 @@ function show() {
   leaving.abort();
   leaving = new AbortController();
   here = menu;
-  for (const entry of document.querySelectorAll("nav a")) entry.ariaCurrent = entry.hash === `#/${menu}` ? "page" : null;
+  for (const entry of document.querySelectorAll("nav a"))
+    entry.ariaCurrent = entry.hash === `#/${menu}` ? "page" : null;
   const place = h(".page", {}, h("p.quiet", {}, "One moment …"));
   fill(document.querySelector("main"), place);
   scrollTo(0, 0);
@@ -51,8 +52,10 @@ async function switchOff() {
 }
 
 function alerts({ bench, run, silent, crowded }) {
-  if (crowded && silent) return [["warning", "Too many windows show this page. Click in this one to bring it up to date."]];
-  if (silent) return [["bad", "No contact with emisso ui: these figures are old. Look at the window in which it was started."]];
+  if (crowded && silent)
+    return [["warning", "Too many windows show this page. Click in this one to bring it up to date."]];
+  if (silent)
+    return [["bad", "No contact with emisso ui: these figures are old. Look at the window in which it was started."]];
   const found = bench.problem && bench.loops.length ? [["bad", `These figures are old. ${bench.problem}`]] : [];
   if (here !== "bench") {
     for (const loop of bench.loops) found.push(["bad", loop.trip], ["warning", loop.warning]);
@@ -69,7 +72,9 @@ watch((state) => {
   if (here === "run" && run?.state === "failed") failureSeen = run.number;
   document.body.classList.toggle("stale", stale);
   byId("simulated").hidden = !bench.simulated;
-  const glance = bench.loops.map((loop) => `${fixed(loop.reading_c, 1)} °C ${stale ? "(old)" : loop.state}`).join(" · ");
+  const glance = bench.loops
+    .map((loop) => `${fixed(loop.reading_c, 1)} °C ${stale ? "(old)" : loop.state}`)
+    .join(" · ");
   refresh(byId("glance"), glance, () => glance);
   const found = alerts({ ...state, run: run && { ...run, seen: run.number === failureSeen } });
   refresh(byId("alerts"), found, () =>

@@ -8,7 +8,13 @@ const COLUMNS = ["Session", "Day", "Kind", "Number", "Item", "Serial", "Customer
 
 export async function recordsPage(place, { words = "" }, signal) {
   const found = h("section.card");
-  const input = h("input.search", { type: "search", value: words, "aria-label": "Search", placeholder: "Search by number, item, serial, customer or date", oninput: search });
+  const input = h("input.search", {
+    type: "search",
+    value: words,
+    "aria-label": "Search",
+    placeholder: "Search by number, item, serial, customer or date",
+    oninput: search,
+  });
   let asked = 0;
 
   async function search() {
@@ -20,13 +26,42 @@ export async function recordsPage(place, { words = "" }, signal) {
     fill(
       found,
       answer.rows.length
-        ? h(".scroll", {}, h("table.wide", {}, h("thead", {}, h("tr", {}, COLUMNS.map((name) => h("th", {}, name)))), h("tbody", {}, answer.rows.map(row))))
-        : h("p", {}, input.value ? "Nothing in the lab book has all these words." : "The lab book has no sessions yet."),
-      h("p.quiet", {}, answer.more && "Only the latest are shown; search for the others. ", `The lab book is ${answer.book}`),
+        ? h(
+            ".scroll",
+            {},
+            h(
+              "table.wide",
+              {},
+              h(
+                "thead",
+                {},
+                h(
+                  "tr",
+                  {},
+                  COLUMNS.map((name) => h("th", {}, name)),
+                ),
+              ),
+              h("tbody", {}, answer.rows.map(row)),
+            ),
+          )
+        : h(
+            "p",
+            {},
+            input.value ? "Nothing in the lab book has all these words." : "The lab book has no sessions yet.",
+          ),
+      h(
+        "p.quiet",
+        {},
+        answer.more && "Only the latest are shown; search for the others. ",
+        `The lab book is ${answer.book}`,
+      ),
     );
   }
 
-  const links = [h("a", { href: link("record", { show: "due" }) }, "What falls due"), h("a", { href: link("record", { show: "check" }) }, "Check the book")];
+  const links = [
+    h("a", { href: link("record", { show: "due" }) }, "What falls due"),
+    h("a", { href: link("record", { show: "check" }) }, "Check the book"),
+  ];
   fill(place, h(".spread", {}, h("h1", {}, "Records"), h(".buttons", {}, links)), input, found);
   input.focus();
   await search();
@@ -34,13 +69,27 @@ export async function recordsPage(place, { words = "" }, signal) {
 
 function row({ session, day, kind, number, item, serial, customer, state }) {
   const open = (text) => h("a", { href: link("record", { show: "session", session }) }, text);
-  const history = serial && h("a", { href: link("record", { show: "history", serial }), title: "This item's history" }, serial);
-  return h("tr", {}, [session, h("time", {}, day), kind, number, open(item || "Open"), history, customer, state].map((cell) => h("td", {}, cell)));
+  const history =
+    serial && h("a", { href: link("record", { show: "history", serial }), title: "This item's history" }, serial);
+  return h(
+    "tr",
+    {},
+    [session, h("time", {}, day), kind, number, open(item || "Open"), history, customer, state].map((cell) =>
+      h("td", {}, cell),
+    ),
+  );
 }
 
 export async function recordPage(place, parameters) {
   const { show, session } = parameters;
   const [other, label] = show === "session" ? ["entries", "Every entry"] : ["session", "The report as issued"];
   const view = await post("record", parameters);
-  fill(place, reportView(view, h("a", { href: link("records") }, "All records"), session && h("a", { href: link("record", { show: other, session }) }, label)));
+  fill(
+    place,
+    reportView(
+      view,
+      h("a", { href: link("records") }, "All records"),
+      session && h("a", { href: link("record", { show: other, session }) }, label),
+    ),
+  );
 }

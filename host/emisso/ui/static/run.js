@@ -19,7 +19,15 @@ export async function runPage(place, _, signal) {
       replaced.abort();
       replaced = new AbortController();
       shown = run && runView(replaced.signal);
-      return shown?.parts ?? h("section.card.welcome", {}, h("h1", {}, "No run yet"), h("p", {}, "Open a job under ", h("a", { href: link("jobs") }, "Jobs"), ", and start its run."));
+      return (
+        shown?.parts ??
+        h(
+          "section.card.welcome",
+          {},
+          h("h1", {}, "No run yet"),
+          h("p", {}, "Open a job under ", h("a", { href: link("jobs") }, "Jobs"), ", and start its run."),
+        )
+      );
     });
     shown?.update(state);
   }, signal);
@@ -45,26 +53,37 @@ function runView(signal) {
     const go = h("button.primary", {}, label);
     const onsubmit = (event) => (event.preventDefault(), then(input?.value), close());
     const onkeydown = (event) => event.key === "Escape" && close();
-    fill(reason, h("form.question", { onsubmit, onkeydown }, h("span", {}, question), input, go, button("Cancel", close)));
+    fill(
+      reason,
+      h("form.question", { onsubmit, onkeydown }, h("span", {}, question), input, go, button("Cancel", close)),
+    );
     (input || go).focus();
   }
   const correct = (how, last) => (text) => send(null, "correct", { run, how, seen: last, reason: text });
   const retake = () => confirmed("Reject the last reading?", "Reject it", correct("retake", seen()), true);
   const skip = () => confirmed("Skip this sample?", "Skip it", correct("skip", seen()));
-  const stop = () => confirmed("Stop the run, and switch its heater off?", "Stop it", () => send(null, "stop", { run }));
+  const stop = () =>
+    confirmed("Stop the run, and switch its heater off?", "Stop it", () => send(null, "stop", { run }));
 
   function onKey(event) {
     if (event.ctrlKey || event.altKey || event.metaKey) return;
     if (event.repeat && event.key === "Enter") return event.preventDefault(); // a held key confirms nothing
     if (event.target.closest("input, .question")) return;
     const command = state.run.may_correct && { r: retake, s: skip }[event.key.toLowerCase()];
-    if (command) event.preventDefault(), command();
+    if (command) (event.preventDefault(), command());
     if (event.key === "Enter" && event.target === document.body) step.querySelector("form")?.requestSubmit();
   }
   addEventListener("keydown", onKey, { signal });
 
   function prompt({ prompt, asked, shown }) {
-    const input = prompt.kind === "number" && h("input", { inputmode: "decimal", autocomplete: "off", "aria-label": `Value in ${prompt.unit}`, placeholder: prompt.default });
+    const input =
+      prompt.kind === "number" &&
+      h("input", {
+        inputmode: "decimal",
+        autocomplete: "off",
+        "aria-label": `Value in ${prompt.unit}`,
+        placeholder: prompt.default,
+      });
     const onsubmit = async (event) => {
       event.preventDefault();
       await send(event.submitter, "answer", { run, asked, line: input ? input.value : "" });
@@ -73,8 +92,21 @@ function runView(signal) {
     return [
       h("p.eyebrow", {}, "Your turn"),
       h("p.now", {}, prompt.text),
-      h("form.answer", { onsubmit }, input, input && h("span", {}, prompt.unit), h("button.primary", {}, GO[prompt.kind], prompt.kind !== "number" && key("Enter"))),
-      prompt.kind === "ready" && h("p.quiet", {}, state.bench.speed ? "A simulated hand will present the surface." : "Or press the instrument's button, and present the surface at once."),
+      h(
+        "form.answer",
+        { onsubmit },
+        input,
+        input && h("span", {}, prompt.unit),
+        h("button.primary", {}, GO[prompt.kind], prompt.kind !== "number" && key("Enter")),
+      ),
+      prompt.kind === "ready" &&
+        h(
+          "p.quiet",
+          {},
+          state.bench.speed
+            ? "A simulated hand will present the surface."
+            : "Or press the instrument's button, and present the surface at once.",
+        ),
       input && shown != null && h("p.quiet", {}, `The simulated instrument shows ${shown.toFixed(2)}.`),
     ];
   }
@@ -87,7 +119,9 @@ function runView(signal) {
       h(
         ".buttons",
         {},
-        result ? button("Open the report", () => (location.hash = link("result", { key: result })), "primary") : again && button("Resume", resume, "", { "data-heats": true }),
+        result
+          ? button("Open the report", () => (location.hash = link("result", { key: result })), "primary")
+          : again && button("Resume", resume, "", { "data-heats": true }),
         again && h("a", { href: link("job", { method: again.method, path: again.path }) }, "Back to the job"),
       ),
     ];
@@ -98,7 +132,11 @@ function runView(signal) {
     if (view.state === "stopping") return h("p.now", {}, "Stopping …");
     if (view.prompt) return prompt(view);
     if (view.cue && !view.stand_in) {
-      const words = { countdown: view.cue.seconds, present: "Present it now, and hold it still", remove: "Take it away" };
+      const words = {
+        countdown: view.cue.seconds,
+        present: "Present it now, and hold it still",
+        remove: "Take it away",
+      };
       return [h("p.eyebrow", {}, view.instruction), h(`p.cue.${view.cue.kind}`, {}, words[view.cue.kind])];
     }
     return [h("p.eyebrow", {}, "Nothing to do just now"), h("p.now", {}, view.progress?.stage ?? "Getting ready …")];
@@ -118,17 +156,34 @@ function runView(signal) {
     if (cue !== lastCue && lastCue && view.cue && !view.stand_in) beep(view.cue.kind);
     lastCue = cue;
     const standing = active ? progressWords(view) : [];
-    refresh(progress, standing, () => standing.length && [
-      view.stage && h("progress", { max: view.stage.steps, value: view.stage.step - 1, "aria-label": "Steps done" }),
-      h("p.quiet", {}, standing.join(" · ")),
-    ] || null);
-    refresh(actions, [active, view.corrects, view.stand_in], () => active && h(
-      ".buttons.actions",
-      {},
-      view.corrects && [button(["Reject the last reading", key("R")], retake, "corrects"), button(["Skip this sample", key("S")], skip, "corrects")],
-      view.stand_in === false && button("Let the simulated operator finish", (event) => send(event.target, "hand_over")),
-      button("Stop the run", stop),
-    ));
+    refresh(
+      progress,
+      standing,
+      () =>
+        (standing.length && [
+          view.stage &&
+            h("progress", { max: view.stage.steps, value: view.stage.step - 1, "aria-label": "Steps done" }),
+          h("p.quiet", {}, standing.join(" · ")),
+        ]) ||
+        null,
+    );
+    refresh(
+      actions,
+      [active, view.corrects, view.stand_in],
+      () =>
+        active &&
+        h(
+          ".buttons.actions",
+          {},
+          view.corrects && [
+            button(["Reject the last reading", key("R")], retake, "corrects"),
+            button(["Skip this sample", key("S")], skip, "corrects"),
+          ],
+          view.stand_in === false &&
+            button("Let the simulated operator finish", (event) => send(event.target, "hand_over")),
+          button("Stop the run", stop),
+        ),
+    );
     for (const control of actions.querySelectorAll(".corrects")) control.disabled = !view.may_correct;
     refresh(tools, [bench.speed, active], () => active && bench.speed && speeds(bench, trouble));
     for (const line of lines.filter((each) => each.number > logged)) {
@@ -136,9 +191,19 @@ function runView(signal) {
       logged = line.number;
     }
     while (log.children.length > lines.length) log.lastChild.remove();
-    const loop = bench.loops.find((each) => each.on && each.number === loopShown) ?? bench.loops.find((each) => each.on) ?? bench.loops[(loopShown ?? 1) - 1];
+    const loop =
+      bench.loops.find((each) => each.on && each.number === loopShown) ??
+      bench.loops.find((each) => each.on) ??
+      bench.loops[(loopShown ?? 1) - 1];
     if (!loop) return;
-    refresh(gauge, [loop, stale], () => h(".spread", {}, h(".reading.small.live", {}, fixed(loop.reading_c, 2), h("small", {}, " °C")), stateBadge(loop, stale)));
+    refresh(gauge, [loop, stale], () =>
+      h(
+        ".spread",
+        {},
+        h(".reading.small.live", {}, fixed(loop.reading_c, 2), h("small", {}, " °C")),
+        stateBadge(loop, stale),
+      ),
+    );
     loopShown = loop.number;
     refresh(chart, loopShown, () => {
       chartEnd.abort();
@@ -160,10 +225,13 @@ function progressWords({ stage, progress, prompt, cue }) {
   if (stage?.left_s != null) {
     const minutes = Math.ceil(stage.left_s / 60);
     const hours = Math.floor(minutes / 60);
-    const more = stage.cool_downs ? `, plus ${stage.cool_downs > 1 ? `${stage.cool_downs} cool-downs` : "a cool-down"}` : "";
+    const more = stage.cool_downs
+      ? `, plus ${stage.cool_downs > 1 ? `${stage.cool_downs} cool-downs` : "a cool-down"}`
+      : "";
     words.push(`${hours ? `${hours} h ` : ""}${minutes % 60} min left${more}`);
   }
-  if (progress?.left_s != null && !progress.steps && !prompt && !cue) words.push(`Ready within ${Math.ceil(progress.left_s)} s`);
+  if (progress?.left_s != null && !progress.steps && !prompt && !cue)
+    words.push(`Ready within ${Math.ceil(progress.left_s)} s`);
   return words;
 }
 

@@ -24,7 +24,12 @@ export function trend(loop, height, signal) {
     button(label, () => view(seconds, null), "small", { "aria-pressed": String(seconds === span) }),
   );
   const hint = h("span.quiet", {}, "Drag across it to zoom.");
-  const axis = { stroke: colour("quiet"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false }, font: "13px system-ui" };
+  const axis = {
+    stroke: colour("quiet"),
+    grid: { stroke: colour("line"), width: 1 },
+    ticks: { show: false },
+    font: "13px system-ui",
+  };
   const shown = (digits, unit) => (_, value) => `${fixed(value, digits)} ${unit}`;
   const plot = new uPlot(
     {
@@ -36,20 +41,43 @@ export function trend(loop, height, signal) {
         power: { range: (_, low) => [low < 0 ? -102 : -2, 102] },
       },
       axes: [
-        { ...axis, space: 80, size: 30, values: (_, ticks, __, ___, step) => ticks.map((tick) => clock(tick, step < 60)) },
+        {
+          ...axis,
+          space: 80,
+          size: 30,
+          values: (_, ticks, __, ___, step) => ticks.map((tick) => clock(tick, step < 60)),
+        },
         { ...axis, scale: "c", size: 76, values: (_, ticks) => ticks.map((tick) => `${+tick.toFixed(3)} °C`) },
-        { ...axis, scale: "power", side: 1, size: 54, grid: { show: false }, values: (_, ticks) => ticks.map((tick) => `${tick} %`) },
+        {
+          ...axis,
+          scale: "power",
+          side: 1,
+          size: 54,
+          grid: { show: false },
+          values: (_, ticks) => ticks.map((tick) => `${tick} %`),
+        },
       ],
       series: [
         { label: "Time", value: (_, time) => (time == null ? "–" : clock(time, true)) },
         { label: "Reading", scale: "c", stroke: colour("accent"), width: 2.5, value: shown(3, "°C") },
         { label: "Setpoint", scale: "c", stroke: colour("ink"), width: 1, dash: [6, 5], value: shown(2, "°C") },
-        { label: "Power", scale: "power", stroke: colour("heat"), fill: colour("glow"), width: 0.75, value: shown(0, "%") },
+        {
+          label: "Power",
+          scale: "power",
+          stroke: colour("heat"),
+          fill: colour("glow"),
+          width: 0.75,
+          value: shown(0, "%"),
+        },
       ].map((series) => ({ ...series, points: { show: false } })),
       hooks: {
         setSelect: [
           ({ select: { left, width } }) => {
-            if (width > 5) view(span, [left, left + width].map((x) => plot.posToVal(x, "x")));
+            if (width > 5)
+              view(
+                span,
+                [left, left + width].map((x) => plot.posToVal(x, "x")),
+              );
             plot.setSelect({ width: 0, height: 0 }, false);
           },
         ],
@@ -76,7 +104,7 @@ export function trend(loop, height, signal) {
       plot.setData(data, false);
       plot.setScale("x", { min: zoom ? from_s : Math.min(data[0][0] ?? from_s, to_s - 60), max: to_s });
     });
-    if (!chart.matches(":hover")) plot.setLegend({ idx: data[0].length ? data[0].length - 1 : null });
+    if (!plot.over.matches(":hover")) plot.setLegend({ idx: data[0].length ? data[0].length - 1 : null });
     chart.dataset.points = data[0].length;
   }
 
