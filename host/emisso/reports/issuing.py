@@ -27,6 +27,7 @@ __all__ = ["Filed", "issue"]
 # Another computer's arithmetic may differ by this much, and no document shows it.
 _same = partial(math.isclose, rel_tol=1e-6, abs_tol=1e-9)
 _NO_RESULTS = {"session", "json_format", "version"}
+_PATH_KEYS = {"log", "comparison", "logo", "readings", "images", "image", "verification"}
 _MOST_SHOWN = 3
 
 
@@ -140,24 +141,26 @@ def _holders(book: LabBook, held: Issue) -> list[Session]:
 def _same_content(session: Session, filing: Filing, content: Content | None) -> bool:
     if content and (stored := session.plan.get("content")):
         return digest(stored) == digest(content)
-    then, now = session.plan.get("job"), plain(filing.plan.get("job"))
-    return session.plan.get("live") is False and then is not None and _same_keys(then, now)
+    then = session.plan.get("job")
+    if session.plan.get("live") is not False or then is None:
+        return False
+    if session.kind == "verify":  # the first release's jobs get the keys added since, at their defaults
+        from emisso.blackbody import VerifyJob
+
+        try:
+            then = VerifyJob.model_validate(then).model_dump(mode="json")
+        except ValueError:
+            return False
+    return bool(_without_folders(plain(then)) == _without_folders(plain(filing.plan.get("job"))))
 
 
-def _same_keys(then: Any, now: Any, key: str = "") -> bool:
-    """Of two stored jobs. Keys that a later release added count only if they are in use."""
-    if isinstance(then, dict) and isinstance(now, dict):
-        same = (_same_keys(value, now.get(name), name) for name, value in then.items())
-        return all(same) and not any(_in_use(now[name]) for name in now.keys() - then.keys())
-    if isinstance(then, list) and isinstance(now, list):
-        return len(then) == len(now) and all(map(_same_keys, then, now))
-    if key in ("log", "comparison", "logo", "readings") and isinstance(then, str) and isinstance(now, str):
-        return re.split(r"[\\/]", then)[-1] == re.split(r"[\\/]", now)[-1]
-    return bool(then == now)
-
-
-def _in_use(value: Any) -> bool:
-    return any(map(_in_use, value.values())) if isinstance(value, dict) else bool(value)
+def _without_folders(value: Any, key: str = "") -> Any:
+    """A stored job, whose files are named as they were reached from the folder of that run."""
+    if isinstance(value, dict):
+        return {name: _without_folders(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_without_folders(item, key) for item in value]
+    return re.split(r"[\\/]", value)[-1] if isinstance(value, str) and key in _PATH_KEYS else value
 
 
 def _differences(then: Any, now: Any, key: str = "") -> Iterator[str]:

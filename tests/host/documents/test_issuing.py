@@ -171,7 +171,7 @@ def test_a_job_of_the_first_release_is_known_again_among_duplicates(run, tmp_pat
             job.keys["customer"]["name"] = customer
             result = job.run()
             plan = Journal.plan(result.job, live=False)
-            del plan["job"]["certificate"]["supersedes"]
+            del plan["job"]["certificate"]["supersedes"], plan["job"]["live"]["pairs"]  # as if added since
             session = book.begin("verify", "Old", plan).id
             book.finish(
                 session, json.loads(verification_report(result).json()), {"old.pdf": customer.encode()}
