@@ -1,3 +1,3 @@
 """Controller and calibration suite for thermal-radiation labs."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
