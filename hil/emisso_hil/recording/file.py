@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from emisso.errors import InputError
-from emisso.files.output import write_error
+from emisso.files.output import check_name, write_error
 from emisso.files.text import read_bytes
 
 FORMAT = "emisso-recording"
@@ -38,6 +38,7 @@ class RecordingWriter:
         self._path = path
         self._packer = zlib.compressobj(wbits=_GZIP)
         self._flushed_at = 0.0
+        check_name(path)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             if path.exists():

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from emisso import __version__
-from emisso.files.output import write_error
+from emisso.files.output import check_name, write_error
 
 # A day's run is about 20 MB of traffic; a monitor may run for months.
 _LARGEST_BYTES, _OLDER_FILES = 50_000_000, 3
@@ -39,6 +39,7 @@ def options(arguments: Sequence[str]) -> Iterator[list[Any]]:
         if path is not None:
             from logging.handlers import RotatingFileHandler
 
+            check_name(path)
             try:
                 add(RotatingFileHandler(path, "a", _LARGEST_BYTES, _OLDER_FILES, "utf-8", errors="replace"))
             except OSError as error:

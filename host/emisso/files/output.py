@@ -4,13 +4,19 @@ import contextlib
 import errno
 import logging
 import os
+import re
 import secrets
+import sys
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from emisso.errors import InputError
 
 _log = logging.getLogger(__name__)
+
+_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³]) *(\..*)?", re.IGNORECASE)
+_LONGEST_PATH = 259
+_LONGEST_UNKNOWN = 70  # the part of a file's name that comes from a user's text, with its number
 
 
 def check_folder(folder: Path, names: Iterable[str] = (), *, overwrite: bool = False) -> None:
@@ -18,6 +24,12 @@ def check_folder(folder: Path, names: Iterable[str] = (), *, overwrite: bool = F
 
     In a name, * stands for what is not known yet.
     """
+    names = list(names)
+    for name in (*names, _scratch_name(folder / "probe").name):
+        check_name(
+            folder / name.replace("*", "x" * _LONGEST_UNKNOWN),
+            shown=folder,
+        )
     try:
         found = (path for name in names for path in (folder.glob(name) if "*" in name else [folder / name]))
         taken = [path for path in found if path.exists()]
@@ -35,6 +47,28 @@ def check_folder(folder: Path, names: Iterable[str] = (), *, overwrite: bool = F
             path.rename(path)  # changes nothing, and on Windows fails while another program has it open
     except OSError as error:
         raise write_error(folder, error) from None
+
+
+def check_name(path: Path, shown: Path | None = None) -> None:
+    """Refuse a name under which Windows would lose the file, or fail only when it is written."""
+    if sys.platform == "win32":
+        import ctypes
+
+        enabled = getattr(ctypes.windll.ntdll, "RtlAreLongPathsEnabled", lambda: 0)() & 0xFF
+        if fault := windows_fault(PureWindowsPath(Path.cwd(), path), long_paths=bool(enabled)):
+            raise InputError(f"Cannot write to {shown or path}: {fault}")
+
+
+def windows_fault(path: PureWindowsPath, *, long_paths: bool) -> str | None:
+    """What is wrong with an absolute path, and the remedy."""
+    for part in path.parts[1:]:
+        if _DEVICE.fullmatch(part):
+            return f"Windows takes {part} for a device, so nothing would be kept. Choose another name."
+        if part != ".." and re.search(r'[<>:"|?*]|[. ]$', part):
+            return 'a name in Windows has none of <>:"|?* and ends in no dot or space. Choose another name.'
+    if len(str(path)) > _LONGEST_PATH and not long_paths and not path.drive.startswith("\\\\?"):
+        return f"a path there could pass Windows' limit of {_LONGEST_PATH} characters. Choose a shorter one."
+    return None
 
 
 def write_files(

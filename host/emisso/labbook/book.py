@@ -14,7 +14,7 @@ from platformdirs import user_data_path
 
 from emisso import __version__
 from emisso.errors import InputError
-from emisso.files.output import write_error
+from emisso.files.output import check_name, write_error
 from emisso.labbook import chain, copies, database, released, schema
 from emisso.labbook import issues as particulars
 from emisso.labbook.claims import Claim
@@ -67,6 +67,7 @@ class LabBook:
     def __init__(self, path: str | os.PathLike[str] | None = None, *, create: bool = True) -> None:
         self.path = self.locate(path)
         self._claims: dict[int, Claim] = {}
+        check_name(self.path)
         try:
             if not create and not self.path.exists():
                 raise InputError(f"There is no lab book at {self.path} yet. Check --book and EMISSO_BOOK.")

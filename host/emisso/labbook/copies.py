@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from emisso.errors import InputError
-from emisso.files.output import write_error
+from emisso.files.output import check_name, write_error
 from emisso.labbook import chain, database
 
 _GROWING = (*chain.TABLES, "chain")
@@ -55,6 +55,7 @@ class _Moment:
 
 def copy(connection: sqlite3.Connection, target: Path, *, scratch: Path) -> None:
     """Write `scratch`, read it back, and only then name it `target`. Raises InputError if that fails."""
+    check_name(target)
     moment = _Moment(connection)
     try:
         scratch.write_bytes(b"")
