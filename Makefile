@@ -14,7 +14,7 @@ test: .venv/.tools
 test-slow: .venv/.tools
 	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
-test-windows: | $(BIN)/python
+test-windows: .venv/.tools
 	$(PIP) install uv
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/windows/run -q -n auto --dist worksteal
 

@@ -26,10 +26,7 @@ def check_folder(folder: Path, names: Iterable[str] = (), *, overwrite: bool = F
     """
     names = list(names)
     for name in (*names, _scratch_name(folder / "probe").name):
-        check_name(
-            folder / name.replace("*", "x" * _LONGEST_UNKNOWN),
-            shown=folder,
-        )
+        check_name(folder / name.replace("*", "x" * _LONGEST_UNKNOWN), shown=folder)
     try:
         found = (path for name in names for path in (folder.glob(name) if "*" in name else [folder / name]))
         taken = [path for path in found if path.exists()]
