@@ -204,7 +204,8 @@ def _run(
         error.args = (f"{error}\n{kept()}".strip(),)
         raise
     except KeyboardInterrupt:
-        bench.emit(Notice(f"Stopped, with the heater off. {kept()}", "strong"))
+        heater = "the heater off" if bench.safe_setpoint_c is None else "the source at its safe setpoint"
+        bench.emit(Notice(f"Stopped, with {heater}. {kept()}", "strong"))
         raise
     if destination is None:
         return Issued(report, number(), None, False)

@@ -69,14 +69,14 @@ def make_case(command, folder, make_rig, **keys):
         rig = make_rig(plant=CAVITY, autotune_c=100, target="cpython", radiator={"error_k": 0.3})
         return Case(command, job.path, rig, "sample")
     if command == "calibrate":
-        path.write_text(tomli_w.dumps(live_keys(50) | keys))
+        path.write_text(tomli_w.dumps(live_keys(50) | keys), "utf-8")
         rig = make_rig(plant=CAVITY, autotune_c=100, target="cpython", thermometers={"1": {"error_k": 0.7}})
         return Case(command, path, rig, "reading")
     if command == "measure":
-        path.write_text(tomli_w.dumps(plan_keys(samples=["foil"], rules=rules) | keys))
+        path.write_text(tomli_w.dumps(plan_keys(samples=["foil"], rules=rules) | keys), "utf-8")
     else:
         spot = {"live_positions_mm": list(STRIP), "live_axes": ["x"]}
-        path.write_text(tomli_w.dumps({"spot": spot, "rules": rules, **keys}))
+        path.write_text(tomli_w.dumps({"spot": spot, "rules": rules, **keys}), "utf-8")
     strips = {f"strip x {mm}": {"emissivity": emissivity} for mm, emissivity in STRIP.items()}
     rig = make_rig(surfaces=SURFACES | strips, target="cpython")
     return Case(command, path, rig, "reading" if command == "measure" else "spot")

@@ -122,7 +122,9 @@ class Reference(Registrable):
     """A standard, or another instrument that the result depends on."""
 
     name: Words
-    kind: Literal["blackbody", "fixed-point", "pyrometer", "comparator", "spectrocomparator", "other"]
+    kind: Literal[
+        "blackbody", "fixed-point", "pyrometer", "comparator", "spectrocomparator", "contact", "other"
+    ]
     serial: Words | None = None
     certificate: Words | None = None
     valid_until: datetime.date | None = None
@@ -132,8 +134,11 @@ class Reference(Registrable):
     coverage_factor: Annotated[float, Field(ge=1, le=10)] = 2.0
     temperature_c: Celsius | None = None
     port: Words | None = None
-    baud: Annotated[int, Field(gt=0)] = 9600
+    driver: Words | None = None
+    address: int | None = None
+    baud: Annotated[int, Field(gt=0)] | None = None
     query: Command = USUAL_QUERY
+    unit: Literal["C", "F", "K"] | None = None
     band_commands: dict[str, Command] = Field(default_factory=dict)
     corrections: Corrections = ()
     band_corrections: dict[Words, Corrections] = Field(default_factory=dict)
@@ -147,8 +152,10 @@ class Reference(Registrable):
             raise ValueError('needs temperature_c if its kind is "fixed-point", and only then.')
         if self.limit_k is not None and self.expanded_uncertainty_k is not None:
             raise ValueError("must have limit_k or expanded_uncertainty_k, not both.")
-        if self.port and self.kind not in ("pyrometer", "blackbody"):
-            raise ValueError("must be a pyrometer or a blackbody to be read through a port.")
+        if self.port and self.kind not in ("pyrometer", "blackbody", "contact"):
+            raise ValueError("must be a pyrometer, a blackbody or a contact to be read through a port.")
+        if self.driver and not self.port:
+            raise ValueError("needs a port for its driver. Add one, or remove driver.")
         if (self.corrections or self.band_corrections) and self.kind not in STANDARD_KINDS:
             raise ValueError("must be a standard to have corrections: they are added to its readings.")
         if self.resolution_k is not None and self.kind not in ("pyrometer", "blackbody"):
@@ -203,10 +210,20 @@ class Mode(JobModel):
 
 class Live(JobModel):
     protocol: Literal["auto", "emisso", "fluke-4180"] = "auto"
-    baud: Annotated[int, Field(gt=0)] = 9600
+    driver: Words | None = None
+    address: int | None = None
+    baud: Annotated[int, Field(gt=0)] | None = None
     pairs: Annotated[int, Field(ge=10, le=1000)] = 10
     record_min: Annotated[float, Field(ge=15, le=20)] = 15.0
     cold_within_k: Annotated[float, Field(gt=0, le=30)] = 5.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.driver and self.protocol not in ("auto", self.driver):
+            raise ValueError("protocol is the older name of driver, and the two differ. Remove protocol.")
+        if self.address is not None and self.driver in (None, "auto", "emisso"):
+            raise ValueError("address is for another maker's radiator. Give its driver, or remove address.")
+        return self
 
 
 @dataclass(frozen=True)

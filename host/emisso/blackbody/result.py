@@ -2,7 +2,7 @@
 
 import calendar
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -101,6 +101,19 @@ class ModeResult:
 
 
 @dataclass(frozen=True)
+class ContactLog:
+    """A contact readout's readings at one mode, each with its time in the mode's log; None is a gap."""
+
+    name: str
+    setpoint_c: float
+    readings: tuple[tuple[float, float | None], ...]
+
+    def mean_c(self, from_s: float, to_s: float) -> float | None:
+        known = [value for t_s, value in self.readings if from_s <= t_s <= to_s and value is not None]
+        return sum(known) / len(known) if known else None
+
+
+@dataclass(frozen=True)
 class LiveRun:
     """The circumstances of a live run."""
 
@@ -109,6 +122,8 @@ class LiveRun:
     began: str
     table: CorrectionTable = ()
     written_table: CorrectionTable | None = None
+    settings: dict[str, dict[str, object]] = field(default_factory=dict)  # as drivers read them, by name
+    contacts: tuple[ContactLog, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +167,14 @@ class Verification:
     @property
     def warnings(self) -> list[str]:
         return [*(f"The documents are drafts. {reason}" for reason in self.draft_reasons), *self.remarks]
+
+    def contact_logs(self, mode: ModeResult) -> list[ContactLog]:
+        return [log for log in (self.run.contacts if self.run else ()) if log.setpoint_c == mode.setpoint_c]
+
+    def contact_means_c(self, mode: ModeResult) -> dict[str, float | None]:
+        """Each contact readout's mean while the drift and instability were taken, by name."""
+        t_s = mode.stability.t_s
+        return {log.name: log.mean_c(t_s[0], t_s[-1]) for log in self.contact_logs(mode)}
 
     @property
     def adjusted(self) -> bool:

@@ -9,6 +9,8 @@ from emisso.errors import InputError
 
 CorrectionTable = tuple[tuple[float, float], ...]
 
+_SAME_SETTING = 0.0015  # instruments keep their emissivity to three decimals
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -106,6 +108,16 @@ class Source(Thermometer):
     def reserved(self, purpose: str) -> AbstractContextManager[None]:
         """A block in which other commands cannot change it. A driver leaves this to the port's owner."""
         return nullcontext()
+
+
+def require_setting(name: str, settings: dict[str, Any], wanted: float) -> None:
+    """Where an instrument tells its emissivity setting, that must be the one that the results assume."""
+    found = settings.get("emissivity_setting")
+    if found is not None and abs(found - wanted) > _SAME_SETTING:
+        raise InputError(
+            f"{name} is set to an emissivity of {found:g}, but the job needs {wanted:g}. Change the "
+            "instrument, or emissivity_setting in the job."
+        )
 
 
 def parked_text(name: str, safe_c: float) -> str:

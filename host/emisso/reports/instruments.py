@@ -26,7 +26,11 @@ def setting_facts(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
     def word(value: Any) -> str:
         return ("no", "yes")[value] if isinstance(value, bool) else _UNITS.get(str(value), str(value))
 
-    return [(key.replace("_", " ").capitalize(), word(v)) for key, v in settings.items() if v is not None]
+    return [
+        (key.removesuffix("_k").replace("_", " ").capitalize(), word(value) + " K" * key.endswith("_k"))
+        for key, value in settings.items()
+        if value is not None
+    ]
 
 
 def reading_data(reading: Reading) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from emisso.blackbody.comparison import Pair, Series, Sight
-from emisso.blackbody.job import Mode, VerifyJob
-from emisso.blackbody.result import CorrectionTable
+from emisso.blackbody.job import Mode, Reference, VerifyJob
+from emisso.blackbody.result import ContactLog, CorrectionTable
 from emisso.blackbody.stability import Log
 from emisso.instrument import Identity
 from emisso.labbook import LabBook, Session
@@ -21,6 +21,7 @@ class _Taken:
 
     conditions: dict[str, Any] = field(default_factory=dict)
     samples: list[tuple[float, float | None, float | None]] = field(default_factory=list)
+    contacts: dict[str, list[tuple[float, float | None]]] = field(default_factory=dict)
     logged: bool = False
     pairs: dict[Sight, list[Pair]] = field(default_factory=dict)
     read_as: dict[Sight, dict[str, Any]] = field(default_factory=dict)
@@ -54,6 +55,10 @@ class Journal(JobJournal[VerifyJob]):
         source = f"the live log at {mode.setpoint_c:g} °C"
         return Log(source, t_s, thermometer_c, reference_c if np.isfinite(reference_c).any() else None)
 
+    def contact_logs(self, mode: Mode) -> list[ContactLog]:
+        logs = {} if mode.log else self._taken(mode).contacts
+        return [ContactLog(name, mode.setpoint_c, tuple(readings)) for name, readings in logs.items()]
+
     def series(self, mode: Mode, sights: Sequence[Sight]) -> list[Series]:
         return [Series(sight, tuple(self._taken(mode).pairs[sight])) for sight in sights]
 
@@ -62,7 +67,12 @@ class Journal(JobJournal[VerifyJob]):
         self._add("mode-begun", setpoint_c=mode.setpoint_c, conditions=self._conditions(mode))
 
     def add_sample(
-        self, mode: Mode, t_s: float, thermometer_c: float | None, reference_c: float | None
+        self,
+        mode: Mode,
+        t_s: float,
+        thermometer_c: float | None,
+        reference_c: float | None,
+        contacts_c: dict[str, float | None],
     ) -> None:
         self._add(
             "sample",
@@ -70,6 +80,7 @@ class Journal(JobJournal[VerifyJob]):
             t_s=t_s,
             thermometer_c=thermometer_c,
             reference_c=reference_c,
+            **({"contacts_c": contacts_c} if contacts_c else {}),
         )
 
     def end_log(self, mode: Mode) -> None:
@@ -105,12 +116,18 @@ class Journal(JobJournal[VerifyJob]):
             "drift_k": limits.drift_k,
             "standard": standard and [standard.name, standard.kind, standard.serial],
             "query": standard.query if standard and standard.kind == "pyrometer" else None,  # it is logged
+            "read_by": _read_by(standard) if standard and standard.kind == "pyrometer" else None,
+            "emissivity_setting": self._job.radiator.emissivity_setting or 1.0,
         }
 
     def _read_as(self, mode: Mode) -> dict[str, Any]:
         """What decides the standard's half of a pair. A change voids the pairs, and leaves the log."""
         standard = self._job.standard_for(mode)
-        return {"fixed_point_c": self._job.fixed_point_c(mode), "query": standard and standard.query}
+        return {
+            "fixed_point_c": self._job.fixed_point_c(mode),
+            "query": standard and standard.query,
+            "read_by": standard and _read_by(standard),
+        }
 
     def _add(self, kind: str, **data: object) -> None:
         self.add(kind, data)
@@ -123,6 +140,8 @@ class Journal(JobJournal[VerifyJob]):
         elif kind == "sample":
             sample = (data["t_s"], data["thermometer_c"], data["reference_c"])
             self._modes[data["setpoint_c"]].samples.append(sample)
+            for name, reading_c in data.get("contacts_c", {}).items():
+                self._modes[data["setpoint_c"]].contacts.setdefault(name, []).append((data["t_s"], reading_c))
         elif kind == "log-ended":
             self._modes[data["setpoint_c"]].logged = True
         elif kind == "series-begun":
@@ -136,6 +155,15 @@ class Journal(JobJournal[VerifyJob]):
 def _still_hold(stored: dict[str, Any], present: dict[str, Any]) -> bool:
     """An earlier release stored fewer conditions."""
     return stored.items() <= present.items()
+
+
+def _read_by(standard: Reference) -> list[object]:
+    return [
+        standard.driver or "scpi",
+        standard.address,
+        standard.unit or "C",
+        standard.emissivity_setting or 1.0,
+    ]
 
 
 def _sight(data: dict[str, Any]) -> Sight:

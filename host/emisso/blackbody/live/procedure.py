@@ -1,14 +1,17 @@
 """The steps at the bench: cool down, approach, log, compare."""
 
 from collections.abc import Callable
+from typing import Any
 
 from emisso.blackbody.comparison import Pair, Sight
 from emisso.blackbody.job import Mode, VerifyJob
+from emisso.blackbody.live.contact import Contacts
 from emisso.blackbody.live.journal import Journal
 from emisso.blackbody.live.schedule import INTERVAL_S, Step, cooling_left_s, remaining_steps, sights_at
 from emisso.blackbody.live.standard import Standard
 from emisso.blackbody.stability import DRIFT_S, SLOWEST_S, drifts, stability, starts_min
 from emisso.errors import InputError, InstrumentError
+from emisso.instrument.devices import require_setting
 from emisso.live import Bench, Progress, Prompt
 
 _LONGEST_WAIT_S = 24 * 3600
@@ -21,14 +24,32 @@ _MOST_MATCHES = 30
 _MATCHING_WAIT_S = 120
 
 
+def radiator_setting(job: VerifyJob, told: dict[str, Any]) -> float | None:
+    """The emissivity setting that the radiator must keep, if it tells one.
+
+    With none at all in the job, nothing is converted, so it need only stay as it is.
+    """
+    if (found := told.get("emissivity_setting")) is None:
+        return None
+    stated = any(standard.emissivity_setting for standard in job.standards)
+    return job.radiator.emissivity_setting or (1.0 if stated else float(found))
+
+
 class Steps:
     """Carries out what the journal does not have yet."""
 
     def __init__(
-        self, job: VerifyJob, bench: Bench, standard_for: Callable[[Mode], Standard], journal: Journal
+        self,
+        job: VerifyJob,
+        bench: Bench,
+        standard_for: Callable[[Mode], Standard],
+        contacts: Contacts,
+        journal: Journal,
     ) -> None:
+        self._contacts = contacts
         self._job, self._bench, self._standard_for, self._journal = job, bench, standard_for, journal
         self._steps = remaining_steps(job, journal)
+        self._setting = radiator_setting(job, bench.source.settings())
         self._index = 0
         self._settled_at: Mode | None = None
         self._setpoint_c = 0.0
@@ -61,6 +82,7 @@ class Steps:
     def _cool_down(self, step: Step) -> None:
         self._bench.off()
         goal_k, rest = self._job.live.cold_within_k, round(_AT_REST_S / INTERVAL_S)
+        safe_c, cold_c = self._bench.safe_setpoint_c, self._job.room.temperature_c + goal_k
         excesses_k: list[float] = []
         while len(excesses_k) * INTERVAL_S < _LONGEST_WAIT_S:
             reading_c = self._bench.read_c()
@@ -76,6 +98,14 @@ class Steps:
                     f"At {reading_c:.2f} °C before the warm-up to {step.mode.setpoint_c:g} °C."
                 )
                 return
+            if safe_c is not None and cold_c < safe_c and cold_c < reading_c <= safe_c + goal_k:
+                unplug = (
+                    f"The radiator reads {reading_c:.0f} °C, and no command takes it below {safe_c:g} °C. "
+                    "Switch it off at the mains until it is at room temperature. Then switch it on, and go "
+                    "on at once."
+                )
+                self._bench.ask(Prompt(unplug), watch=False)
+                continue
             left_s = cooling_left_s(excesses_k, goal_k)
             self._show("Cool-down to the room", reading_c, step.planned_s + (left_s or 0), left_s is None)
             self._bench.sleep(INTERVAL_S)
@@ -127,7 +157,7 @@ class Steps:
                 )
             reading_c = self._bench.read_c() if t_s < judged_from_s else self._reading_c()
             reference_c = standard.watch_c(mode.setpoint_c) if standard.watches_radiator else None
-            self._journal.add_sample(mode, t_s, reading_c, reference_c)
+            self._journal.add_sample(mode, t_s, reading_c, reference_c, self._contacts.read_c())
             if standard.watches_radiator and reference_c is None and t_s >= judged_from_s:
                 raise standard.no_reading()
             approach = f"{self._job.approach_to(mode).capitalize()} to"
@@ -152,6 +182,8 @@ class Steps:
                 self._match(mode, standard, label, fixed_point_c)
                 standard_c = fixed_point_c
             pair = Pair(standard_c, self._reading_c())
+            if self._setting is not None:
+                require_setting("The radiator", self._bench.source.settings(), self._setting)
             self._journal.add_pair(mode, sight, pair)
             stage = f"Comparison at {mode.setpoint_c:g} °C, {sight}"
             self._show(stage, pair.radiator_c, left_s - number * INTERVAL_S)

@@ -8,15 +8,18 @@ from emisso.blackbody import requirements
 from emisso.blackbody.evaluation import Readings, ended_by_inspection, evaluate, try_files
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.live import corrections
+from emisso.blackbody.live.contact import Contacts
 from emisso.blackbody.live.journal import Journal
-from emisso.blackbody.live.procedure import Steps
+from emisso.blackbody.live.procedure import Steps, radiator_setting
 from emisso.blackbody.live.schedule import sights_at
 from emisso.blackbody.live.standard import Standard
 from emisso.blackbody.readings import Notes, read_comparison, read_log
 from emisso.blackbody.result import LiveRun, Verification
 from emisso.errors import InputError, InstrumentError
+from emisso.instrument import Instrument
+from emisso.instrument.devices import require_setting
 from emisso.labbook import LabBook
-from emisso.live import Bench
+from emisso.live import Bench, Notice
 from emisso.live.procedure import Procedure
 
 
@@ -52,17 +55,26 @@ class Verifying(Procedure[Journal, Verification]):
             raise InputError(
                 f"{name}: a radiator that failed its inspection is not heated. Verify it offline."
             )
+        driver, options = job.live.driver or job.live.protocol, {"address": job.live.address}
         try:
-            super().__init__(bench, book, bench.open_source("blackbody", job.live.protocol, job.live.baud))
+            super().__init__(bench, book, bench.open_source("blackbody", driver, job.live.baud, options))
         except InstrumentError as error:
-            if job.live.protocol != "auto":
+            if driver != "auto":
                 raise
             raise InstrumentError(
-                f'{error}\nFor another maker\'s radiator, set protocol = "fluke-4180" and baud under [live].'
+                f"{error}\nFor another maker's radiator, give its driver, address and baud under [live]."
             ) from None
         self._job, self._name = job, name
         self._write_corrections, self._monte_carlo = write_corrections, monte_carlo
         self._standards = {one and one.name: Standard(one, bench) for one in (None, *job.standards)}
+        self._contacts = Contacts(job, bench)
+        connected = {
+            name: one.thermometer for name, one in self._standards.items() if name and one.thermometer
+        }
+        self._connected = connected | self._contacts.thermometers
+        self._told = {name: one.settings() for name, one in self._connected.items()}
+        if isinstance(self.source, Instrument):
+            self._told = self._told | {"radiator": self.source.settings()}
 
     def begin(self) -> Journal:
         instrument, table = self.source.identity.describe(), self.source.corrections() or ()
@@ -84,6 +96,12 @@ class Verifying(Procedure[Journal, Verification]):
                 "--write-corrections needs every comparison taken live: a file does not tell which "
                 "corrections the controller held then. Remove the comparison keys, or leave the option out."
             )
+        for standard in self._standards.values():
+            standard.require_setting()
+        if (setting := radiator_setting(self._job, told := self.source.settings())) is not None:
+            require_setting("The radiator", told, setting)
+        for warning in self._instrument_warnings():
+            self.bench.emit(Notice(warning, "warning"))
         self.bench.off()
         for mode in sorted(self._job.modes, key=lambda mode: -mode.setpoint_c):
             if mode.log is None or mode.comparison is None:
@@ -94,9 +112,7 @@ class Verifying(Procedure[Journal, Verification]):
             journal.add_resumed(self.source.corrections())
 
     def settings(self) -> dict[str, Any]:
-        standards = {
-            name: one.thermometer.settings() for name, one in self._standards.items() if one.thermometer
-        }
+        standards = {name: one.settings() for name, one in self._connected.items()}
         return self.source.settings() | ({"standards": standards} if standards else {})
 
     def steps(self, journal: Journal) -> None:
@@ -104,7 +120,7 @@ class Verifying(Procedure[Journal, Verification]):
             reference = self._job.standard_for(mode)
             return self._standards[reference and reference.name]
 
-        Steps(self._job, self.bench, standard_for, journal).run()
+        Steps(self._job, self.bench, standard_for, self._contacts, journal).run()
 
     def result(self, journal: Journal) -> Verification:
         job = checked_for_today(self._job, self._name)  # a reference may have expired overnight
@@ -113,11 +129,34 @@ class Verifying(Procedure[Journal, Verification]):
         session = journal.session
         result = replace(
             result,
-            run=LiveRun(session.id, self.source.identity.describe(), session.plan["began"], journal.table),
-            remarks=(*self.source.warnings, *journal.remarks, *result.remarks),
+            run=LiveRun(
+                session.id,
+                self.source.identity.describe(),
+                session.plan["began"],
+                journal.table,
+                settings=self._told,
+                contacts=tuple(log for mode in job.modes for log in journal.contact_logs(mode)),
+            ),
+            remarks=(*self.source.warnings, *self._instrument_warnings(), *journal.remarks, *result.remarks),
             target=self.bench.target or result.target,
         )
         return self._adjusted(result, journal) if self._write_corrections else result
+
+    def _instrument_warnings(self) -> list[str]:
+        warnings = [f"{name}: {text}" for name, one in self._connected.items() for text in one.warnings]
+        warnings += [
+            f"{name} reads in steps of 0.1 K or more, too coarse for OIML 6.6.2, so the drift and "
+            "instability are those of the radiator's own thermometer."
+            for name, standard in self._standards.items()
+            if standard.too_coarse
+        ]
+        found = self._told.get("radiator", {}).get("emissivity_setting", 1)
+        if found != 1 and self._job.radiator.emissivity_setting is None:
+            warnings.append(
+                f"The radiator is set to an emissivity of {found:g}, and the job gives none. The corrections "
+                "hold only if the standard was set to the same. Give each its emissivity_setting."
+            )
+        return warnings
 
     def _adjusted(self, result: Verification, journal: Journal) -> Verification:
         assert result.run is not None

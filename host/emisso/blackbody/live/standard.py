@@ -5,8 +5,21 @@ from emisso.blackbody.job import Reference
 from emisso.blackbody.readings import band_name
 from emisso.errors import InstrumentError
 from emisso.instrument.bus import Device
-from emisso.instrument.devices import Thermometer
+from emisso.instrument.devices import Thermometer, require_setting
+from emisso.instrument.drivers.scpi import USUAL_QUERY
 from emisso.live import Aim, Bench, Match, Prompt, Read
+
+_COARSEST_STEP_K = 0.1  # OIML 6.6.2 asks for better than this
+
+
+def device_of(reference: Reference) -> Device:
+    options = {
+        "address": reference.address,
+        "query": None if reference.query == USUAL_QUERY else reference.query,
+        "unit": reference.unit,
+        "band_commands": {band_name(band): line for band, line in reference.band_commands.items()} or None,
+    }
+    return Device(reference.driver or "scpi", reference.port or "", reference.baud, options)
 
 
 class Standard:
@@ -19,14 +32,22 @@ class Standard:
         self._sight: Sight | None = None
         self.thermometer: Thermometer | None = None
         if reference and reference.port and not bench.console.tireless:
-            commands = {band_name(band): line for band, line in reference.band_commands.items()}
-            options = {"query": reference.query, "band_commands": commands}
-            self.thermometer = bench.open_thermometer(Device("scpi", reference.port, reference.baud, options))
+            self.thermometer = bench.open_thermometer(device_of(reference))
+        # Impac and Optris pyrometers give tenths, and a log in such steps cannot show the instability.
+        told_k = self.thermometer.settings().get("resolution_k") if self.thermometer else None
+        step_k = told_k or (self.thermometer and reference and reference.resolution_k) or 0
+        self.too_coarse = self._is_pyrometer and step_k >= _COARSEST_STEP_K
+        self._emissivity_setting = (reference and reference.emissivity_setting) or 1.0
+
+    def require_setting(self) -> None:
+        if self.thermometer:
+            require_setting(self._name, self.thermometer.settings(), self._emissivity_setting)
 
     @property
     def watches_radiator(self) -> bool:
         """Whether it can be logged beside the radiator's own thermometer."""
-        return self._is_pyrometer and (self.thermometer is not None or self._bench.console.tireless)
+        automatic = self.thermometer is not None or self._bench.console.tireless
+        return self._is_pyrometer and automatic and not self.too_coarse
 
     def aim(self, sight: Sight) -> None:
         """The operator is called only for what the port cannot change."""
@@ -50,6 +71,7 @@ class Standard:
         if match:
             self._bench.ask(Prompt(f"{match}{label}."))
         reading_c = self.thermometer.read_c()
+        self.require_setting()
         if reading_c is None:
             raise self.no_reading()
         return reading_c
@@ -61,5 +83,5 @@ class Standard:
     def no_reading(self) -> InstrumentError:
         return InstrumentError(
             f"{self._name} gives no temperature: an open channel, an overload, or a reply that is not a "
-            "number in °C. Check its aim, its range and its query in the job."
+            "temperature. Check its aim, its range and its query in the job."
         )

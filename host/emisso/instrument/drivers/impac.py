@@ -13,6 +13,7 @@ _FAULTS = {
     "75550": "its head is too hot",
     "74440": "its head is too cold",
 }
+_TENTH_K = {"C": 0.1, "F": 0.056}
 _LOWEST_CODE = 70000  # in °F, an unknown code would pass for some 3900 °C
 
 
@@ -29,7 +30,8 @@ class Impac(Thermometer):
         return confirmed(lambda: self._read_once(unit), self._wire.name)
 
     def settings(self) -> dict[str, Any]:
-        return {"unit": self._unit(), "emissivity_setting": int(self._ask("em", r"0\d{3}|1[0-2]\d\d")) / 1000}
+        unit, thousandths = self._unit(), int(self._ask("em", r"0\d{3}|1[0-2]\d\d"))
+        return {"unit": unit, "resolution_k": _TENTH_K[unit], "emissivity_setting": thousandths / 1000}
 
     def _unit(self) -> str:
         return "CF"[int(self._ask("fh", "[01]"))]

@@ -33,7 +33,7 @@ class OptrisCt(Thermometer):
         for _ in range(_TRIES):
             before, word = word, self._word(_EMISSIVITY)
             if word == before and word in _EMISSIVITIES:
-                return {"unit": "C", "emissivity_setting": word / 1000}
+                return {"unit": "C", "resolution_k": 0.1, "emissivity_setting": word / 1000}
         raise self._garbled(word.to_bytes(2))
 
     def _read_once(self) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 from emisso.blackbody import ModeResult, Verification
 from emisso.blackbody.comparison import Series
-from emisso.blackbody.result import expiry
+from emisso.blackbody.result import ContactLog, expiry
 from emisso.reports.blackbody import wording
 from emisso.reports.budget import budget_csv, budget_json
 from emisso.reports.csvfile import csv_bytes
@@ -63,6 +63,7 @@ def verification_json(result: Verification) -> dict[str, Any]:
             "instrument": run.instrument,
             "corrections_found": run.table,
             "corrections_written": run.written_table,
+            "instrument_settings": run.settings,
         }
     return data
 
@@ -76,6 +77,8 @@ def csv_files(result: Verification) -> dict[str, Callable[[], bytes]]:
         if result.run:
             files[f"verify-log-{label}.csv"] = partial(_log_csv, mode, result.target)
             files[f"verify-comparison-{label}.csv"] = partial(_pairs_csv, mode, result.target)
+        if logs := result.contact_logs(mode):
+            files[f"verify-contact-{label}.csv"] = partial(_contact_csv, logs, result.target)
     return files
 
 
@@ -103,6 +106,7 @@ def _mode_json(result: Verification, mode: ModeResult) -> dict[str, Any]:
         "temperature_c": mode.temperature_c,
         "setter": mode.setter,
         "radiator_c": comparison.radiator_c,
+        "contacts_c": result.contact_means_c(mode),
         "standard_band_um": mode.standard.band_um if mode.standard else None,
         "limits": mode.limits,
         "series": [_series_json(series) for series in comparison.series],
@@ -143,6 +147,11 @@ def _log_csv(mode: ModeResult, target: str | None) -> bytes:
     channels = {"t_s": log.t_s, "temperature_c": log.thermometer_c, "reference_c": log.reference_c}
     present = {name: values.tolist() for name, values in channels.items() if values is not None}
     return _marked_csv(list(present), list(zip(*present.values(), strict=True)), target)
+
+
+def _contact_csv(logs: list[ContactLog], target: str | None) -> bytes:
+    rows = [(t_s, log.name, reading_c) for log in logs for t_s, reading_c in log.readings]
+    return _marked_csv(["t_s", "thermometer", "temperature_c"], sorted(rows, key=lambda row: row[0]), target)
 
 
 def _pairs_csv(mode: ModeResult, target: str | None) -> bytes:

@@ -6,6 +6,7 @@ from emisso.blackbody import Verification
 from emisso.reports.blackbody import wording
 from emisso.reports.blackbody.wording import NOT_STATED, short, signed
 from emisso.reports.document import Block, Facts, Table
+from emisso.reports.instruments import setting_facts
 from emisso.reports.wording import fixed, place
 
 _SENSORS = {
@@ -58,6 +59,17 @@ def conditions(result: Verification) -> Iterator[Block]:
         rows.append(("Pyrometers served (6.7.15)", "; ".join(served)))
     if run := result.run:
         rows.append(("Controller", run.instrument))
+        for name, told in run.settings.items():
+            facts = "; ".join(f"{key.lower()} {value}" for key, value in setting_facts(told))
+            rows.append((f"Read from {name}", facts))
+        for mode in result.modes:
+            for name, mean_c in result.contact_means_c(mode).items():
+                mean = (
+                    "no reading"
+                    if mean_c is None
+                    else f"{mean_c:.3f} °C, uncorrected mean of the stability log"
+                )
+                rows.append((f"{name} at {short(mode.setpoint_c)} °C", mean))
         for label, table in (("Its table as found", run.table), ("Its table as left", run.written_table)):
             if table:
                 rows.append((label, "; ".join(f"{signed(add)} K at {fixed(at, 1)} °C" for at, add in table)))

@@ -22,7 +22,14 @@ from emisso.reports.report import Filing, Report
 STEM = "verify"
 VERDICT_FILES = ("certificate.pdf", DCC_NAME, "notice.pdf")  # an old certificate beside a new notice misleads
 FILES = ("verify.json", "verify.csv", "protocol.pdf", *VERDICT_FILES)
-LIVE_FILES = (*FILES, "verify-*.png", "verify-budget*.csv", "verify-log-*.csv", "verify-comparison-*.csv")
+LIVE_FILES = (
+    *FILES,
+    "verify-*.png",
+    "verify-budget*.csv",
+    "verify-log-*.csv",
+    "verify-comparison-*.csv",
+    "verify-contact-*.csv",
+)
 
 
 def verification_report(result: Verification) -> Report:

@@ -28,6 +28,7 @@ STANDARDS = {
     "blackbody": "standard blackbody",
     "fixed-point": "fixed point",
     "pyrometer": "standard pyrometer",
+    "contact": "contact thermometer",
     "other": "instrument",
 }
 

@@ -1,16 +1,14 @@
 """Getting an instrument's readings: from the operator, or through its driver."""
 
 import math
-from typing import Any
 
-from emisso.errors import InputError, InstrumentError
+from emisso.errors import InstrumentError
 from emisso.instrument.bus import Device
 from emisso.instrument.devices import Thermometer as Connected
+from emisso.instrument.devices import require_setting
 from emisso.live import Aim, Bench, Number, Prompt, Read, ReadContact, ReadThermometer
 from emisso.live.console import PLAUSIBLE_K
 from emisso.thermometer.job import Stage, Standard, Thermometer
-
-_SAME_SETTING = 0.0015  # instruments keep it to three decimals
 
 
 class Gauge:
@@ -72,13 +70,3 @@ class Gauge:
             return ReadThermometer(text, spec.signal_unit, 1.0, spec.serial, within=math.inf)
         within_k = max(PLAUSIBLE_K, 2 * (spec.tolerance_k(near_c) or 0))
         return ReadThermometer(text, "°C", round(near_c, 1), spec.serial, stage == "as left", within=within_k)
-
-
-def require_setting(name: str, settings: dict[str, Any], wanted: float) -> None:
-    """Where an instrument tells its emissivity setting, that must be the one that the results assume."""
-    found = settings.get("emissivity_setting")
-    if found is not None and abs(found - wanted) > _SAME_SETTING:
-        raise InputError(
-            f"{name} is set to an emissivity of {found:g}, but the job needs {wanted:g}. Change the "
-            "instrument, or emissivity_setting in the job."
-        )

@@ -6,6 +6,7 @@ from typing import Any
 
 from emisso.errors import InputError
 from emisso.instrument import Identity
+from emisso.instrument.devices import require_setting
 from emisso.labbook import LabBook
 from emisso.live import Bench, Needs, Notice
 from emisso.live.journal import same_but_for_firmware
@@ -15,7 +16,7 @@ from emisso.thermometer import doubts
 from emisso.thermometer.chain import Verified
 from emisso.thermometer.doubts import missing_keys
 from emisso.thermometer.evaluation import JobSource, evaluate, open_job
-from emisso.thermometer.live.gauges import Gauge, require_setting
+from emisso.thermometer.live.gauges import Gauge
 from emisso.thermometer.live.journal import Journal
 from emisso.thermometer.live.plan import plan_run
 from emisso.thermometer.live.steps import Steps

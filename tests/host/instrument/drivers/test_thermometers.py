@@ -109,8 +109,8 @@ def test_a_bare_number_is_in_the_unit_that_the_user_gives():
     [
         ("hart-1502", {"unit": "C"}, {b"*ver\r"}),
         ("fluke-1529", {"unit": "C", "channel": 2}, set()),
-        ("impac", {"unit": "C", "emissivity_setting": 0.97}, set()),
-        ("optris-ct", {"unit": "C", "emissivity_setting": 0.97}, set()),
+        ("impac", {"unit": "C", "resolution_k": 0.1, "emissivity_setting": 0.97}, set()),
+        ("optris-ct", {"unit": "C", "resolution_k": 0.1, "emissivity_setting": 0.97}, set()),
     ],
 )
 def test_settings_are_read_and_nothing_but_questions_is_sent(driver, settings, also_sent):
