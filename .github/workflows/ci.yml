@@ -23,8 +23,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: Install what the tests read PDF files with
-        run: sudo apt-get update -qq && sudo apt-get install -y -qq poppler-utils
       - run: .ci/run
 
   quick:

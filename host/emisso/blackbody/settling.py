@@ -26,9 +26,9 @@ def settled(log: Log, judged: Stability, limits: Limits) -> Settled | None:
 
     def holds(start_min: float) -> bool | None:
         found = stability_from(log, start_min)
-        return found and not (
-            exceeds(found.drift_k, limits.drift_k) or exceeds(found.instability_k, steady_k)
-        )
+        if found is None:
+            return None
+        return not (exceeds(found.drift_k, limits.drift_k) or exceeds(found.instability_k, steady_k))
 
     start_min = judged.start_min
     if exceeds(judged.drift_k, limits.drift_k):

@@ -78,7 +78,8 @@ class Scanned:
     def add(self, kind: str, data: Mapping[str, Any]) -> None:
         for item, columns in SCAN_COLUMNS.items():
             if kind == item == "stability":
-                self._points.setdefault(item, []).extend(("", *row) for row in data["t_s_and_temperature_c"])
+                rows = data["t_s_and_temperature_c"]
+                self._points.setdefault(item, []).extend(("", t_s, reading_c) for t_s, reading_c in rows)
             elif kind == item:
                 self._points.setdefault(item, []).append(
                     (data[columns.series], data[columns.x], data[columns.y])

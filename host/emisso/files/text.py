@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
 
 from emisso.errors import InputError
 from emisso.files.confine import require_inside
@@ -63,7 +63,7 @@ def noting_reads() -> Iterator[list[Path]]:
 
 
 @contextmanager
-def opened(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[BinaryIO]:
+def opened(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[BufferedReader]:
     """A regular file of at most `limit` bytes. Any failure to read it is an `InputError`."""
     try:
         require_inside(path)

@@ -43,7 +43,15 @@ def find_sessions(
         raise InputError(f"No day is from {since} until {until}. Swap the two dates.")
     if last is not None and last < 1:
         raise InputError(f"The last {last} sessions cannot be listed. Give a number from 1 up.")
-    wanted = _Filter(*map(folded, (text, number, item, serial, customer, verdict)), since, until)
+    words = {
+        "text": text,
+        "number": number,
+        "item": item,
+        "serial": serial,
+        "customer": customer,
+        "verdict": verdict,
+    }
+    wanted = _Filter(**{key: folded(word) for key, word in words.items()}, since=since, until=until)
     with contextlib.closing(book.newest_first(kind)) as sessions:
         passed = sessions if wanted == _Filter() else filter(None, map(wanted.narrowed, sessions))
         return list(islice(passed, last and min(last, 2**31 - 1)))[::-1]

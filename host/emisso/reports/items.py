@@ -205,7 +205,7 @@ def _rounded(one: Correction) -> tuple[str, str, str]:
 def _draw(corrections: Sequence[Correction], canvas: Canvas) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    halves = canvas.subfigures(1, 2)
+    halves: Any = canvas.subfigures(1, 2)
     years, across = halves[0].subplots(), halves[1].subplots()
     by_point = groupby(sorted(corrections, key=lambda one: one.point_c), lambda one: one.point_c)
     for number, (point_c, its) in enumerate(by_point):
