@@ -8,6 +8,7 @@ import contextlib
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from emisso.boards.build import compile_module
 from emisso.boards.link import Link
@@ -19,6 +20,14 @@ from emisso_hil.targets.pico_storage import installed
 from emisso_hil.targets.protocol_pico import plugged_in
 
 BENCH = {"plant": "hemisphere", "second_plant": "cavity", "surfaces": {"foil": {"emissivity": 0.03}}}
+_PARTS = {"relay_contact": "NO", "analog_signal": "4-20mA"}
+_CERTIFICATE = {"r0_ohm": 100.0225, "a": 3.9155e-3, "b": -6.469e-7}
+EVERY_OPTION = BENCH | {
+    "plant": {"base": "hemisphere", "limit_sensor": "max31865", "rtd_certificate": _CERTIFICATE} | _PARTS,
+    "second_plant": {"base": "cavity", "limit_sensor": "pyrometer"} | _PARTS,
+    "firmware": {"power_limit_pct": [[0, 80], [100, 100]]},
+}
+OPTION_COMMANDS = ("POW:LIM 95", "POW:TABL 0,70,300,100", "LIM:GAP 20,1,5,100")
 SETPOINTS_C = {1: 100, 2: 300}
 POLLS = 20
 
@@ -83,9 +92,8 @@ def diagnostics(rig: Rig) -> dict[str, int]:
     return dict(zip(names, map(int, rig.query("SYST:DIAG?").split(",")), strict=True))
 
 
-def firmware_figures(image: Path) -> None:
-    commands = tuning_commands()
-    with Rig(target="rp2040", image=image, **BENCH) as rig:
+def firmware_figures(title: str, image: Path, bench: dict[str, Any], commands: list[str]) -> None:
+    with Rig(target="rp2040", image=image, **bench) as rig:
         rig.run(1)
         for command in commands:
             rig.send(command)
@@ -105,14 +113,14 @@ def firmware_figures(image: Path) -> None:
         metered = diagnostics(rig)
         assert [rig.query(query) for query in ("OUTP1?", "OUTP2?", "SYST:ERR:COUN?")] == ["1", "1", "0"]
 
-    print("Both loops tuned and on, and an acquisition running:")
+    print(f"{title}, with both loops tuned and on, and an acquisition running:")
     print(f"  worst control tick            {alone['tick_us'] / 1000:6.1f} ms")
     print(f"  with sampling and port work   {alone['step_us'] / 1000:6.1f} ms   (at most 20)")
     print(
         f"  the same, while a host polls  {polled['step_us'] / 1000:6.1f} ms   ({polled['late']} ticks late)"
     )
     print(f"  allocated in a control tick   {metered['tick_bytes']:6d} B    (0)")
-    print(f"  free RAM                      {metered['free_bytes'] / 1000:6.1f} kB   (at least 100)")
+    print(f"  free RAM                      {metered['free_bytes'] / 1000:6.1f} kB   (stock: at least 100)")
 
 
 def kernel_figures(image: Path) -> None:
@@ -137,7 +145,10 @@ def kernel_figures(image: Path) -> None:
 
 if __name__ == "__main__":
     if given := (sys.argv[1:] or [os.environ.get("EMISSO_IMAGE")])[0]:
-        firmware_figures(Path(given))
+        tuned = tuning_commands()
+        options = [f"SOUR{loop}:{command}" for loop in SETPOINTS_C for command in OPTION_COMMANDS]
+        firmware_figures("The stock config", Path(given), BENCH, tuned)
+        firmware_figures("Every option", Path(given), EVERY_OPTION, options + tuned)
         kernel_figures(Path(given))
     else:
         print("Skipped: give MicroPython's UF2 for the Pico as the argument, or in EMISSO_IMAGE.")

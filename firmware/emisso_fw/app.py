@@ -2,9 +2,9 @@
 
 import json
 
+from emisso_fw import ownership
 from emisso_fw.clock import TICK_MS, TICKS_PER_S, after, since
 from emisso_fw.control import tuning
-from emisso_fw.control.acquisition import Acquisition
 from emisso_fw.control.guards import FIRMWARE_ERROR, WATCHDOG
 from emisso_fw.control.loop import Loop
 from emisso_fw.control.probe import Probe
@@ -19,13 +19,14 @@ from emisso_fw.storage import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from emisso_fw.hal import Board, Json
+    from emisso_fw.control.acquisition import Acquisition
+    from emisso_fw.hal import Board, Json, Spi
 
 CONFIG_VERSION = 1
 
 _LATE_MS = 30
 _RUNNING = "running"  # stored while a loop is on, so that the next boot knows what a hang interrupted
-_EXIT_PATIENCE_MS = 300
+_EXIT_PATIENCE_MS = 600
 
 
 class App:
@@ -33,17 +34,21 @@ class App:
         self.board = board
         config = _read_config(board)
         self.config: Json = config
-        outputs = [Outputs(board, loop) for loop in config["loops"]]
         # No driver talks before its first poll, by when every chip select is high.
         spi = board.spi(config["spi"])
-        self.loops = [
-            Loop(loop, Probe(board, spi, loop["sensor"], config.get("mains_hz", 50)), outputs[index])
-            for index, loop in enumerate(config["loops"])
-        ]
+        outputs = [_outputs(board, spi, loop) for loop in config["loops"]]
+        mains_hz = config.get("mains_hz", 50)
+        self.loops: list[Loop] = []
+        for index, loop in enumerate(config["loops"]):
+            probe = Probe(board, spi, loop["sensor"], mains_hz)
+            limit = Probe(board, spi, loop["limit"]["sensor"], mains_hz) if loop.get("limit") else None
+            self.loops.append(Loop(loop, probe, outputs[index], limit))
         hemispheres = [loop for loop in self.loops if loop.settings.kind == "hemisphere"]
         self.acquisition: Acquisition | None = None
         if config.get("thermopile"):
-            self.acquisition = Acquisition(
+            from emisso_fw.control import acquisition
+
+            self.acquisition = acquisition.Acquisition(
                 board, spi, config["thermopile"], hemispheres[0] if hemispheres else None
             )
         self.status: Status = Status()
@@ -129,16 +134,19 @@ class App:
     def save(self, only: "Loop | None" = None) -> bool:
         """Save one loop's settings, or all."""
         entries = [
-            loop.settings.dump() if only is None or loop is only else self._settings.entry(index)
-            for index, loop in enumerate(self.loops)
+            loop.settings.dump() if only is None or loop is only else saved
+            for loop, saved in zip(self.loops, self._assign(self._settings.entries)[0])  # noqa: B905
         ]
         return self._write(self._settings, entries)
 
     def restore_settings(self) -> None:
-        for index, loop in enumerate(self.loops):
+        for index, saved in enumerate(self._assign(self._settings.entries)[0]):
             settings = Settings(self.config["loops"][index])
-            settings.load(self._settings.entry(index))
-            loop.adopt(settings)
+            settings.load(saved)
+            self.loops[index].adopt(settings)
+
+    def _assign(self, entries: "list[Json]") -> "tuple[list[Json], list[Json]]":
+        return ownership.assign(entries, [loop.settings.label for loop in self.loops])
 
     def switch_off(self) -> None:
         for loop in self.loops:
@@ -151,7 +159,8 @@ class App:
 
     def _leave_when_heard(self, leaving: "tuple[str, int]") -> None:
         reason, deadline = leaving
-        if self.port.quiet or self.uptime_ms > deadline:
+        opened = not any(loop.outputs.coil for loop in self.loops)
+        if (self.port.quiet and opened) or self.uptime_ms > deadline:
             self.switch_off()
             self._remember_states()
             self._leaving, self.exit = None, reason
@@ -163,12 +172,44 @@ class App:
         for store in (self._settings, self._trips):
             if store.problem:
                 self.status.report(ScpiError(MEMORY_LOST, store.problem))
+        self._restore_trips()
+        self._check_corrections()
+
+    def _check_corrections(self) -> None:
+        entries = self._assign(self._settings.entries)[0]
+        unlabelled = False
+        for index, saved in enumerate(entries):
+            settings = self.loops[index].settings
+            if saved.get("corrections") and not settings.corrections:
+                lost = "loop %d has another sensor, so its corrections are not used" % (index + 1)
+                self.status.report(ScpiError(MEMORY_LOST, lost))
+            elif settings.corrections and "sensor" not in saved:
+                entries[index], unlabelled = _labelled(saved, settings.label), True
+        if unlabelled:
+            # Earlier firmware did not record the sensor, and the next flash could replace it unnoticed.
+            self._settings.save(entries)
+
+    def _restore_trips(self) -> None:
+        # Earlier firmware saved them by place alone. The settings in that place tell whose they are.
+        entries = [
+            entry
+            if "owner" in entry
+            else _labelled(entry, {"owner": self._settings.entry(index).get("owner", "")})
+            for index, entry in enumerate(self._trips.entries)
+        ]
+        entries, gone = self._assign(entries)
+        # A heater that is taken out of the config for a while comes back with its trip.
+        self._absent = [
+            entry for entry in gone if entry.get("state") not in (None, _RUNNING) and "heater" in entry
+        ]
         self._remembered: list[str | None] = []
         self._warmths: list[int] = []
         for index, loop in enumerate(self.loops):
-            stored = self._trips.entry(index).get("state")
-            self._remembered.append(stored)
-            self._warmths.append(self._trips.entry(index).get("warmth", 0))
+            stored = entries[index].get("state")
+            labelled = entries[index].get("heater") == loop.settings.label["heater"]
+            # A state that no loop can have gets the entry saved again, with today's label.
+            self._remembered.append(stored if labelled or not (stored or "warmth" in entries[index]) else "")
+            self._warmths.append(entries[index].get("warmth", 0))
             loop.guards.blind_start.restore(self._warmths[index])
             if stored == _RUNNING:
                 stored = WATCHDOG if self.board.reset_by_watchdog() else None
@@ -188,11 +229,12 @@ class App:
                 self._warmths[index], changed = warmth, True
         if not changed:
             return
-        entries: list[Json] = [{"state": state} for state in self._remembered]
-        for index, warmth in enumerate(self._warmths):
-            if warmth:
-                entries[index]["warmth"] = warmth
-        if not self._write(self._trips, entries):
+        entries: list[Json] = []
+        for index, loop in enumerate(self.loops):
+            entries.append(_labelled({"state": self._remembered[index]}, loop.settings.label))
+            if self._warmths[index]:
+                entries[index]["warmth"] = self._warmths[index]
+        if not self._write(self._trips, entries + self._absent):
             self.status.report(ScpiError(STORAGE_FAULT, "a trip would not survive a reset"))
 
     def _write(self, store: Store, entries: "list[Json]") -> bool:
@@ -209,6 +251,20 @@ class App:
             if loop.running:
                 loop.latch(FIRMWARE_ERROR)
         self._remember_states()
+
+
+def _labelled(entry: "Json", label: "Json") -> "Json":
+    both = dict(entry)
+    both.update(label)
+    return both
+
+
+def _outputs(board: "Board", spi: "Spi", config: "Json") -> Outputs:
+    if not config.get("analog"):
+        return Outputs(board, config)
+    from emisso_fw.drivers.ad5662 import AnalogOutputs
+
+    return AnalogOutputs(board, spi, config)
 
 
 def _read_config(board: "Board") -> "Json":

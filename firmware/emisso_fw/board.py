@@ -10,6 +10,8 @@ import time
 import machine
 import micropython
 
+from emisso_fw.clock import since
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -21,6 +23,8 @@ _TICKS_MASK = 0x3FFFFFFF
 _SPI_HZ = 1_000_000
 _WRITE_BURST = 64
 _SUPPLY_SETTLES_MS = 50
+_BLOCKED_MS = 40  # a byte that takes this long has waited for a host that is not reading
+_MUTE_MS = 2000
 
 
 def drive_outputs_low() -> None:
@@ -31,6 +35,12 @@ def drive_outputs_low() -> None:
         for key in ("heater_pin", "cooler_pin", "relay_pin"):
             if loop.get(key) is not None:
                 machine.Pin(loop[key], machine.Pin.OUT, value=0)
+
+
+def hide_drive() -> None:
+    """A pyboard is also a USB drive, and a computer that has it mounted would spoil the saved settings."""
+    if sys.platform == "pyboard":
+        __import__("pyb").usb_mode("VCP")
 
 
 def repl_requested() -> bool:
@@ -51,6 +61,7 @@ class MachineBoard:
         self._writable = select.poll()
         self._writable.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
+        self._blocked_at: int | None = None
 
     def spi(self, settings: "Json") -> machine.SPI:
         bus: int = settings["id"]
@@ -113,11 +124,19 @@ class MachineBoard:
         return count
 
     def write_port(self, data: bytes) -> int:
-        # "Writable" promises room for one byte; a second could stall for 500 ms.
+        # "Writable" promises room for one byte; a second could stall for 500 ms. An ESP32-S3 may stall even
+        # on the first. Nobody is reading then, so replies are dropped for a while.
+        if self._blocked_at is not None and 0 <= since(self.ticks_ms(), self._blocked_at) < _MUTE_MS:
+            return len(data)
+        self._blocked_at = None
         count = 0
         while count < min(len(data), _WRITE_BURST) and _ready(self._writable, 0):
             self._byte[0] = data[count]
+            began = self.ticks_ms()
             self._stdout.write(self._byte)
+            if since(self.ticks_ms(), began) > _BLOCKED_MS:
+                self._blocked_at = self.ticks_ms()
+                return len(data)
             count += 1
         return count
 

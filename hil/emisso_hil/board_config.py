@@ -13,6 +13,8 @@ _LOOP_PINS = (
     {"heater_pin": 4, "relay_pin": 5, "cooler_pin": 7},
 )
 _SENSOR_PINS = ((17, 20), (13, 12))
+_LIMIT_PINS = ((8, 9), (10, 11))
+_FEEDBACK_PINS, _DAC_PINS = (26, 27), (0, 1)
 _THERMOPILE_PINS = (21, 22)
 _BUTTON_PIN = 15
 
@@ -59,7 +61,7 @@ def _loop(plant: PlantSpec, index: int, firmware: FirmwareSpec, modelled: bool) 
     if plant.room_c < lowest_c and not modelled:
         limits["blind_s"] = _blind_s(plant, lowest_c)
     if index == 0:
-        chosen = {*limits, "setpoint_c", "response_s", "blind_s"}
+        chosen = {*limits, "setpoint_c", "response_s", "blind_s", "power_limit_pct"}
         limits |= firmware.model_dump(include=chosen, exclude_none=True)
         if firmware.max_c is None:
             limits["max_c"] = min(max_c, limits["cutout_c"] - 5)
@@ -69,7 +71,26 @@ def _loop(plant: PlantSpec, index: int, firmware: FirmwareSpec, modelled: bool) 
         limits.setdefault("setpoint_c", 100)
     pins = _LOOP_PINS[index] | ({} if plant.cooler_power_w else {"cooler_pin": None})
     sensor |= _chip_pins(_SENSOR_PINS[index], firmware)
-    return {"kind": plant.kind, **pins, **limits, "sensor": sensor}
+    if index == 0 and firmware.sensor_serial:
+        sensor["serial"] = firmware.sensor_serial
+    loop = {"kind": plant.kind, **pins, **limits, "sensor": sensor}
+    return loop | _options(plant, index, firmware, limits["cutout_c"])
+
+
+def _options(plant: PlantSpec, index: int, firmware: FirmwareSpec, cutout_c: float) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if plant.limit_sensor:
+        own = {"sensor": plant.limit_sensor, "thermocouple_type": plant.limit_thermocouple_type}
+        sensor, _, top_c = _sensor(plant.model_copy(update=own | {"rtd_certificate": None}), FirmwareSpec())
+        sensor |= _chip_pins(_LIMIT_PINS[index], firmware)
+        keys["limit"] = {"cutout_c": min(cutout_c + 10, top_c - 5), "sensor": sensor}
+        chosen = {"cutout_c": firmware.limit_cutout_c, "margin_k": firmware.limit_margin_k}
+        keys["limit"] |= {key: value for key, value in chosen.items() if value is not None and index == 0}
+    if plant.relay_contact:
+        keys |= {"feedback_pin": _FEEDBACK_PINS[index], "feedback_contact": plant.relay_contact}
+    if plant.analog_signal:
+        keys["analog"] = {"chip": "ad5662", "cs_pin": _DAC_PINS[index], "signal": plant.analog_signal}
+    return keys
 
 
 def _blind_s(plant: PlantSpec, lowest_c: float) -> int:
@@ -82,7 +103,10 @@ def _blind_s(plant: PlantSpec, lowest_c: float) -> int:
 def _sensor(plant: PlantSpec, firmware: FirmwareSpec) -> tuple[dict[str, Any], float, float]:
     """The sensor's keys, and the ends of its range."""
     if plant.sensor == "max31865":
-        ohms = {"r0_ohm": plant.rtd_r0_ohm, "rref_ohm": round(plant.rtd_r0_ohm * RREF_PER_R0)}
+        ohms: dict[str, Any] = {"r0_ohm": plant.rtd_r0_ohm, "rref_ohm": round(plant.rtd_r0_ohm * RREF_PER_R0)}
+        if (own := plant.rtd_certificate) and firmware.rtd_certificate:
+            terms = [round(term * 1e18) for term in (own.a, own.b, own.c)]
+            ohms["curve"] = [round(own.r0_ohm * 1e6), *terms, ohms["rref_ohm"] * 1_000_000]
         return {"chip": "max31865", **ohms, "wires": plant.rtd_wires}, _LOWEST_C, _PLATINUM_TOP_C
     if plant.sensor == "max31856":
         letter = firmware.thermocouple_type or plant.thermocouple_type

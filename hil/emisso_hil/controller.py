@@ -23,6 +23,11 @@ class Trip(StrEnum):
     OVER_TEMPERATURE = "over-temperature"
     WATCHDOG = "watchdog"
     FIRMWARE_ERROR = "firmware-error"
+    LIMIT_TEMPERATURE = "limit-temperature"
+    LIMIT_SENSOR = "limit-sensor"
+    SENSORS_APART = "sensors-apart"
+    RELAY_WELDED = "relay-welded"
+    RELAY_OPEN = "relay-open"
 
 
 class LoopView:

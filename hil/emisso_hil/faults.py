@@ -27,7 +27,7 @@ class FaultSettings(JobModel):
     lag_s: Annotated[float, Field(gt=0)] = 60
     lead: Literal["force+", "force-", "sense+", "sense-"] = "sense+"
     level: Literal[0, 1] = 1
-    chip: Literal["sensor", "thermopile"] = "sensor"
+    chip: Literal["sensor", "limit", "thermopile"] = "sensor"
     hz: Literal[50, 60] = 50
     amplitude_k: Annotated[float, Field(ge=0, le=1000)] = 20
     amplitude_uv: Annotated[float, Field(ge=0, le=1e6)] = 1000
@@ -38,6 +38,7 @@ class FaultSettings(JobModel):
     spare_files: Annotated[int, Field(ge=0, le=1000)] = 0
     written: Annotated[float, Field(ge=0, le=1)] = 0.5
     rate: Annotated[float, Field(ge=0, le=1)] = 0.01
+    percent_per_min: Annotated[float, Field(gt=0, le=100)] = 1
     uv_per_min: Annotated[float, Field(ge=-1e4, le=1e4)] = 3
 
 
@@ -77,9 +78,13 @@ class Injector:
         self._assign = simulation.overrides.assign
         self._index = loop - 1
         self._plant = simulation.plants[self._index]
-        self._sensor = simulation.sensors[self._index]
+        self._sensor = (simulation.limit_sensors if settings.chip == "limit" else simulation.sensors)[
+            self._index
+        ]
         self._thermopile_chip = len(simulation.plants)
-        self._chip = self._thermopile_chip if settings.chip == "thermopile" else self._index
+        self._chip = simulation.parts.index(self._sensor)
+        if settings.chip == "thermopile":
+            self._chip = self._thermopile_chip
 
     def begin(self, fault: str) -> End:
         end: End | None = getattr(self, fault.replace("-", "_"))()
@@ -105,11 +110,15 @@ class Injector:
         return self._assign(self._sensor, "frozen_c", self._sensor.last_c + (self._settings.offset_k or 0))
 
     def sensor_detached(self) -> End:
-        return self._assign(self._plant, "detached_lag_s", self._settings.lag_s)
+        return self._assign(self._sensor.plant, "detached_lag_s", self._settings.lag_s)
+
+    def sensor_creeping(self) -> End:
+        creep = self._simulation.time_s, self._settings.percent_per_min / 6000
+        return self._assign(self._sensor, "creep", creep)
 
     def sensor_glitch(self) -> None:
         glitches = [self._sensor.glitch(self._settings.offset_k)] * self._settings.count
-        self._simulation.tell(["set", self._index, "glitches", glitches])
+        self._simulation.tell(["set", self._chip, "glitches", glitches])
 
     def thermocouple_reversed(self) -> End:
         return self._assign(self._sensor, "reversed", True)
@@ -136,7 +145,23 @@ class Injector:
         return self._assign(self._plant, "heater_stuck", True)
 
     def relay_stuck_closed(self) -> End:
-        return self._assign(self._plant, "relay_stuck", True)
+        return _both(self._contact("welded"), self._assign(self._plant, "relay_stuck", True))
+
+    def relay_dead(self) -> End:
+        return _both(self._contact("dead"), self._assign(self._plant, "relay_dead", True))
+
+    def feedback_open(self) -> End:
+        return self._contact("lead_off")
+
+    def _contact(self, name: str) -> End:
+        return self._tell(["contact", self._index, name, True], ["contact", self._index, name, False])
+
+    def analog_frozen(self) -> End:
+        deaf = ["set", self._simulation.parts.index(self._plant), "deaf"]
+        return self._tell([*deaf, True], [*deaf, False])
+
+    def loops_swapped(self) -> End:
+        return self._assign(self._simulation, "swapped", True)
 
     def supply(self) -> End:
         return self._assign(self._plant, "voltage_factor", self._settings.voltage_factor)
@@ -208,10 +233,15 @@ FAULTS = [name.replace("_", "-") for name in vars(Injector) if name[0] != "_" an
 CABLE_FAULTS = {"boot-noise", "line-noise", "host-stops-reading"}
 
 SETTINGS = {
-    "lead-open": ["lead"],
-    "sensor-frozen": ["offset_k"],
-    "sensor-detached": ["lag_s"],
-    "sensor-glitch": ["offset_k", "count"],
+    "sensor-open": ["chip"],
+    "sensor-short": ["chip"],
+    "sensor-overvoltage": ["chip"],
+    "thermocouple-reversed": ["chip"],
+    "lead-open": ["lead", "chip"],
+    "sensor-frozen": ["offset_k", "chip"],
+    "sensor-detached": ["lag_s", "chip"],
+    "sensor-creeping": ["percent_per_min", "chip"],
+    "sensor-glitch": ["offset_k", "count", "chip"],
     "data-line-stuck": ["level", "chip"],
     "chip-reset": ["chip"],
     "hum": ["hz", "amplitude_k", "amplitude_uv"],
@@ -223,6 +253,7 @@ SETTINGS = {
     "thermopile-drift": ["uv_per_min"],
     "warm-background": ["offset_k"],
 }
+_PARTS = {"feedback-open": "relay_contact", "analog-frozen": "analog_signal"}
 _REQUIRED = {"supply": "voltage_factor", "draught": "loss_factor"}
 
 
@@ -242,7 +273,14 @@ def check_fit(fault: str, settings: FaultSettings, plant: PlantSpec, has_thermop
     optical = fault.startswith("thermopile") or fault == "warm-background" or settings.chip == "thermopile"
     if optical and not has_thermopile:
         raise ValueError(f"the fault {fault} needs a thermopile. Use a plant of kind hemisphere.")
-    if fault == "thermocouple-reversed" and plant.sensor == "max31865":
+    if settings.chip == "thermopile" and fault not in ("data-line-stuck", "chip-reset"):
+        raise ValueError(f"the fault {fault} is not one of the thermopile's. Leave chip out.")
+    if settings.chip == "limit" and not plant.limit_sensor:
+        raise ValueError(f"the fault {fault} needs a limit sensor. Give the plant a limit_sensor.")
+    if fault in _PARTS and not getattr(plant, _PARTS[fault]):
+        raise ValueError(f"the fault {fault} needs a plant with the key {_PARTS[fault]}. Add it.")
+    sensor = plant.limit_sensor if settings.chip == "limit" else plant.sensor
+    if fault == "thermocouple-reversed" and sensor == "max31865":
         raise ValueError(f"the fault {fault} needs a thermocouple. Use a plant with a max31856.")
     if fault == "cooler-dead" and not plant.cooler_power_w:
         raise ValueError(f"the fault {fault} needs a cooler. Give the plant a cooler_power_w.")

@@ -22,6 +22,15 @@ _SHORTEST_TIME_CONSTANT_S = 0.01
 _HOTTEST_K = 4000.0
 
 
+class RtdCertificate(JobModel):
+    """A platinum sensor's own terms of the Callendar-Van Dusen equation."""
+
+    r0_ohm: Annotated[float, Field(ge=90, le=1100)]
+    a: Annotated[float, Field(ge=3.7e-3, le=4.1e-3)]
+    b: Annotated[float, Field(ge=-8e-7, le=-4e-7)]
+    c: Annotated[float, Field(ge=-3e-11, le=1e-11)] = -4.183e-12
+
+
 class PlantSpec(JobModel):
     """The [plant] table of a plant file."""
 
@@ -42,7 +51,15 @@ class PlantSpec(JobModel):
     room_period_s: Positive = 900
     rtd_r0_ohm: Literal[100, 1000] = 100
     rtd_wires: Literal[2, 3, 4] = 4
+    rtd_certificate: RtdCertificate | None = None
     thermocouple_type: ThermocoupleType = "K"
+    limit_sensor: Literal["max31865", "max31856", "pyrometer"] | None = None
+    limit_thermocouple_type: ThermocoupleType = "K"
+    limit_heater_share: Annotated[float, Field(ge=0, le=1)] = 0  # of the way from the body to the heater
+    limit_lag_s: NotNegative = 5
+    limit_error_k: Annotated[float, Field(ge=-100, le=100)] = 0
+    relay_contact: Literal["NO", "NC"] | None = None
+    analog_signal: Literal["0-10V", "4-20mA"] | None = None
     pyrometer_low_c: Annotated[float, Field(ge=-100, le=3000)] = 0
     pyrometer_high_c: Annotated[float, Field(ge=0, le=3500)] = 2600
     coating_emissivity: Annotated[float, Field(gt=0, le=1)] = 0.91
@@ -57,6 +74,8 @@ class PlantSpec(JobModel):
     def _check(self) -> Self:
         if self.pyrometer_high_c < self.pyrometer_low_c + 200:
             raise ValueError("needs a pyrometer_high_c at least 200 K above pyrometer_low_c.")
+        if self.analog_signal and self.cooler_power_w:
+            raise ValueError("has a cooler, which an analogue output cannot drive. Remove one of them.")
         if self.fastest_rate_per_s(self.room_c) * _SHORTEST_TIME_CONSTANT_S > 1:
             raise ValueError("has a time constant under 10 ms. Raise its capacities, or check their unit.")
         return self
@@ -88,6 +107,8 @@ class Plant:
         self.energy_j = 0.0
         self.cover_emissivity = 1.0
         self.heater_dead = self.cooler_dead = self.heater_stuck = self.relay_stuck = False
+        self.relay_dead = False
+        self.analog_share = 0.0  # of full scale, at the input of a thyristor unit
         self.voltage_factor = self.loss_factor = 1.0
         self.detached_lag_s: float | None = None
         self.sample: tuple[float, float] | None = None  # a cold one: its contact in W/K, and its °C
@@ -97,19 +118,32 @@ class Plant:
 
     @property
     def relay_closed(self) -> bool:
-        return self.relay_pin or self.relay_stuck
+        return (self.relay_pin and not self.relay_dead) or self.relay_stuck
 
     @property
     def heater_w(self) -> float:
         """The power that is being delivered; negative while cooling."""
-        if not (self.relay_pin or self.relay_stuck):
+        if not self.relay_closed:
             return 0.0
         watts = 0.0
-        if (self.heater_pin or self.heater_stuck) and not self.heater_dead:
-            watts = self.spec.heater_power_w * self.voltage_factor * self.voltage_factor
+        share = (
+            1
+            if self.heater_stuck
+            else self._thyristor_share()
+            if self.spec.analog_signal
+            else self.heater_pin
+        )
+        if share and not self.heater_dead:
+            watts = share * self.spec.heater_power_w * self.voltage_factor * self.voltage_factor
         if self.cooler_pin and not self.cooler_dead:
             watts -= self.spec.cooler_power_w * self.voltage_factor
         return watts
+
+    def _thyristor_share(self) -> float:
+        """A unit that regulates power, with no enable input."""
+        if self.spec.analog_signal == "4-20mA":
+            return max((20 * self.analog_share - 4) / 16, 0.0)
+        return self.analog_share
 
     def advance(self, t_s: float) -> None:
         """Move on one tick from `t_s`, by the midpoint rule."""

@@ -21,6 +21,7 @@ LONGEST_RUN_S = 30 * 86400
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_RUN_S)]
 Duration = Annotated[float, Field(ge=TICK_S, le=LONGEST_RUN_S)]
 Temperature = Annotated[float, Field(ge=-200, le=2700)]
+Percent = Annotated[float, Field(ge=1, le=100)]
 
 _ACTIONS = ("send", "present", "fault", "press")
 
@@ -69,6 +70,11 @@ class FirmwareSpec(JobModel):
     setpoint_c: Temperature | None = None
     response_s: Annotated[float, Field(ge=5, le=3600)] | None = None
     blind_s: Annotated[float, Field(ge=0, le=7200)] | None = None
+    power_limit_pct: Percent | Annotated[list[tuple[Temperature, Percent]], Field(min_length=1)] | None = None
+    limit_cutout_c: Temperature | None = None
+    limit_margin_k: Annotated[float, Field(ge=0.5, le=500)] | None = None
+    rtd_certificate: bool = True
+    sensor_serial: str | None = None
     thermocouple_type: ThermocoupleType | None = None
     thermopile_gain: Literal[1, 2, 4, 8, 16, 32, 64, 128] | None = None
 
@@ -77,6 +83,9 @@ class FirmwareSpec(JobModel):
         limits = [c for c in (self.min_c, self.setpoint_c, self.max_c, self.cutout_c) if c is not None]
         if limits != sorted(limits):
             raise ValueError("needs min_c, setpoint_c, max_c and cutout_c in rising order.")
+        rows = self.power_limit_pct if isinstance(self.power_limit_pct, list) else []
+        if [row[0] for row in rows] != sorted({row[0] for row in rows}):
+            raise ValueError("needs the temperatures of power_limit_pct in rising order.")
         return self
 
 
@@ -87,6 +96,7 @@ class ChipSwitches(JobModel):
     one_shot_clears_at_start: bool = False
     first_conversion_tests_open: bool = False
     masked_faults_latch: bool = False
+    reserved_bits_high: bool = False
     adc_reset_converts: bool = True
     adc_first_result: Annotated[int, Field(ge=-(2**23), lt=2**23)] = 0
     adc_slow_permille: Annotated[int, Field(ge=-20, le=20)] = 0
@@ -146,6 +156,8 @@ class Scenario(JobModel):
         has_thermopile = any(plant.kind == "hemisphere" for plant in self.plants)
         if event.loop > len(self.plants):
             raise ValueError("loop 2 needs a second_plant. Add one.")
+        if event.fault == "loops-swapped" and self.second_plant is None:
+            raise ValueError("the fault loops-swapped needs a second_plant. Add one.")
         if event.fault is not None:
             check_fit(event.fault, event, self.plants[event.loop - 1], has_thermopile)
         elif event.send is None and not has_thermopile:

@@ -23,10 +23,10 @@ def saturated(value: float) -> int:
     return max(-2_100_000_000, min(round(value), 2_100_000_000))
 
 
-def platinum_ratio(celsius: float) -> float:
+def platinum_ratio(celsius: float, a: float = _A, b: float = _B, c: float = _C) -> float:
     """R/R0 of a platinum thermometer."""
-    ratio = 1 + celsius * (_A + _B * celsius)
-    return ratio + _C * (celsius - 100) * celsius**3 if celsius < 0 else ratio
+    ratio = 1 + celsius * (a + b * celsius)
+    return ratio + c * (celsius - 100) * celsius**3 if celsius < 0 else ratio
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,17 @@ class Sensor(ABC):
         self.open_lead: str | None = None
         self.shorted = self.reversed = self.overvoltage = False
         self.hum: Hum | None = None
+        self.creep: tuple[float, float] | None = None  # since when, and the share lost each second
         self._gauss = random.gauss
 
     def sample(self, t_s: float) -> tuple[int, int]:
         """The chip's two inputs."""
         spec = self.plant.spec
         celsius = self.plant.sensor_c + self._gauss(spec.sensor_error_k, spec.sensor_noise_k)
+        if self.creep:
+            celsius -= min((t_s - self.creep[0]) * self.creep[1], 1) * (
+                self.plant.sensor_c - self.plant.air_c
+            )
         if self.hum:
             celsius += self.hum.amplitude_k * self.hum.leak(t_s, self._notches_hz())
         self.last_c = celsius if self.frozen_c is None else self.frozen_c
@@ -93,7 +98,10 @@ class Platinum(Sensor):
     _full_scale = max31865.FULL_SCALE
 
     def code(self, celsius: float) -> int:
-        return self._code_of(platinum_ratio(min(celsius, 3000)))
+        spec, celsius = self.plant.spec, min(celsius, 3000)
+        if own := spec.rtd_certificate:
+            return self._code_of(own.r0_ohm / spec.rtd_r0_ohm * platinum_ratio(celsius, own.a, own.b, own.c))
+        return self._code_of(platinum_ratio(celsius))
 
     def _code_of(self, ratio: float) -> int:
         return max(0, min(round(ratio * 32768 / RREF_PER_R0), self._full_scale))

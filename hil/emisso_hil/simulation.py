@@ -14,10 +14,11 @@ from emisso_hil.agent.protocol import NO_READING, TICK_MS, pack, unpack
 from emisso_hil.board_config import board_config
 from emisso_hil.cable import Cable
 from emisso_hil.faults import End, Injector, Overrides
+from emisso_hil.limit_point import LimitPoint
 from emisso_hil.optics import Optics
 from emisso_hil.plant import Plant
 from emisso_hil.scenario import Event, Scenario
-from emisso_hil.sensors import SENSORS
+from emisso_hil.sensors import SENSORS, Sensor
 from emisso_hil.targets import Target
 from emisso_hil.user_plant import PlantModel, UserPlant, check_fault
 
@@ -83,6 +84,19 @@ class Simulation:
         ]
         hemispheres = [plant for plant in self.plants if plant.spec.kind == "hemisphere"]
         self.optics = Optics(hemispheres[0], self.random("thermopile")) if hemispheres else None
+        self.limit_sensors = {
+            index: SENSORS[plant.spec.limit_sensor](LimitPoint(plant), self.random(f"limit sensor {index}"))
+            for index, plant in enumerate(self.plants)
+            if plant.spec.limit_sensor
+        }
+        # What each chip is wired to, in the circuit's order. A DAC's is its plant.
+        self.parts: list[Sensor | Optics | Plant] = [
+            *self.sensors,
+            *([self.optics] if self.optics else []),
+            *self.limit_sensors.values(),
+            *(plant for plant in self.plants if plant.spec.analog_signal),
+        ]
+        self.swapped = False  # each loop's heater and relay pins go to the other's plant
         self.cable = Cable(self, target.name)
         self.overrides = Overrides()
         self.files = dict(files)
@@ -115,7 +129,8 @@ class Simulation:
         return None if reading == NO_READING else reading / 1000
 
     def advance(self, ticks: int) -> None:
-        loops, optics, agenda = list(zip(self.plants, self.sensors, strict=True)), self.optics, self._agenda
+        loops = [(sensor.plant, sensor) for sensor in (*self.sensors, *self.limit_sensors.values())]
+        optics, agenda = self.optics, self._agenda
         for _ in range(ticks):
             t_s = self.tick / TICKS_PER_S
             inputs: list[int] = []
@@ -235,13 +250,15 @@ class Simulation:
         self.unread = state[1]
         if state[0] != self._pins:
             self._pins = pins = state[0]
-            for plant in self.plants:
+            for plant in reversed(self.plants) if self.swapped else self.plants:
                 plant.heater_pin, plant.relay_pin, plant.cooler_pin = _LEVELS[pins & 7]
                 pins >>= len(OUTPUTS)
         first_setup = 2 + len(self.plants)
         if state[first_setup:] != before[first_setup:]:
-            for part, setup in zip((*self.sensors, self.optics), state[first_setup:], strict=False):
-                if part is not None:
+            for part, setup in zip(self.parts, state[first_setup:], strict=False):
+                if isinstance(part, Plant):
+                    part.analog_share = setup / 65536
+                else:
                     part.setup = setup
         for name, *details in events:
             self._note(name, details)

@@ -33,6 +33,7 @@ def test_the_runs_do_what_they_claim(on_cpython):
     assert float(states["white heat"].split(",")[2]) == pytest.approx(2410, abs=0.05)
     assert float(states["ramp plain"].split(",")[4]) == pytest.approx(22, abs=0.1)
     assert states["fault plain"].startswith("TRIPPED,sensor-frozen")
+    assert states["options 2400,0,0,100"].startswith("TRIPPED,sensors-apart")
     assert ";DONE," in states["autotune"]
 
 

@@ -211,7 +211,8 @@ class TestOutputs:
 
     def test_leaving_for_the_repl_switches_off_first(self, rig):
         assert rig.query("SYST:REPL;*OPC?") == "1"
-        rig.run(0.1)
+        assert not rig.plant.heater_pin
+        rig.run(0.2)
         assert is_safe(rig.plant)
 
 

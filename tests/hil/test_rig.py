@@ -161,8 +161,11 @@ def test_overlapping_faults_each_end_at_their_own_time(rig):
 
 
 def test_every_fault_can_begin_and_end_and_is_in_the_manual(make_rig):
-    rig = make_rig(plant={"base": "hemisphere", "sensor": "max31856", "cooler_power_w": 10})
-    needed = {"supply": {"voltage_factor": 0.9}, "draught": {"loss_factor": 2}}
+    rig = make_rig(
+        plant={"base": "hemisphere", "sensor": "max31856", "cooler_power_w": 10, "relay_contact": "NO"},
+        second_plant={"base": "cavity", "analog_signal": "0-10V"},
+    )
+    needed = {"supply": {"voltage_factor": 0.9}, "draught": {"loss_factor": 2}, "analog-frozen": {"loop": 2}}
     for fault in FAULTS:
         with rig.inject(fault, **needed.get(fault, {})):
             rig.run(seconds=0.5)

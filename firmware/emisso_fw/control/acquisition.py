@@ -2,7 +2,15 @@
 
 from emisso_fw.clock import since
 from emisso_fw.control.loop import ON
-from emisso_fw.drivers.ads1220 import BURN_OUT, BYPASS, CLIPPED, TEMPERATURE_SENSOR, WAIT_MS, Ads1220
+from emisso_fw.drivers.ads1220 import (
+    BURN_OUT,
+    BYPASS,
+    CLIPPED,
+    CONVERSION_MS,
+    TEMPERATURE_SENSOR,
+    WAIT_MS,
+    Ads1220,
+)
 from emisso_fw.kernels.fixed import times_q15
 
 TYPE_CHECKING = False
@@ -35,6 +43,8 @@ class Record:
 
 
 class Acquisition:
+    conversion_ms = CONVERSION_MS
+
     def __init__(self, board: "Board", spi: "Spi", config: "Json", hemisphere: "Loop | None") -> None:
         self._board, self._hemisphere = board, hemisphere
         self._adc = Ads1220(board, spi, config)
@@ -50,6 +60,10 @@ class Acquisition:
         self._job_started = self._job_uptime = self._since = 0
         self.reset()
         self.test()
+
+    @property
+    def running(self) -> bool:
+        return self.state == RUNNING
 
     def reset(self) -> None:
         self.window_ms, self.threshold_nv = 2000, 5000

@@ -101,11 +101,11 @@ class PinnedReading(Detector):
         self._mark, self._age = LONG, 0
 
     def trips(self, seen: "Evidence") -> bool:
-        if seen.heat < self.MODEST and abs(seen.error) < seen.sag(seen.level):
+        if seen.heat < seen.of_limit(self.MODEST) and abs(seen.error) < seen.sag(seen.level):
             self._mark, self._age = seen.level, 0
         elif abs(seen.level - self._mark) > self.MOVED_MK + seen.noise:
             self.arm()
-        elif seen.heat > _SATURATED:
+        elif seen.heat > seen.of_limit(_SATURATED):
             self._age += 1
         return self._age > self._patience + 2 * seen.lag
 
@@ -204,7 +204,8 @@ class FallingReading(Detector):
 
     def trips(self, seen: "Evidence") -> bool:
         level = seen.level
-        resting = not (seen.model or self._warned) and seen.drive < self.HEATED
+        resting = not (seen.model or self._warned) and seen.drive < seen.of_limit(self.HEATED)
+        resting = resting or seen.starved
         if resting or seen.error <= 0 or level > self._lowest + self.RECOVERED_MK + 2 * seen.noise:
             self.arm()
             self._peak = self._lowest = level
@@ -219,12 +220,12 @@ class FallingReading(Detector):
             return False
         percent = self.SMALL_BODY_PLUNGE_PERCENT if seen.small_body else self.PLUNGE_PERCENT
         missing = seen.missing if seen.model else seen.heat
-        heated = self._warned or missing > self.HEATED or (seen.small_body and not seen.model)
+        heated = self._warned or missing > seen.of_limit(self.HEATED) or (seen.small_body and not seen.model)
         if heated and fall > max((self._peak - seen.room) // 100 * percent, self.SMALLEST_PLUNGE_MK):
             return True
         if self._warned:
-            return not self._rest and seen.heat > _FLAT_OUT
-        if missing > self.MISSING:
+            return not self._rest and seen.heat > seen.of_limit(_FLAT_OUT)
+        if missing > seen.of_limit(self.MISSING):
             self._warned, self._rest = True, self.REST_TICKS + 2 * seen.lag
             return seen.small_body
         return False
@@ -249,7 +250,7 @@ class DeadHeater(Detector):
 
     def trips(self, seen: "Evidence") -> bool:
         hard = seen.model is not None and seen.heat > max(seen.load, 0) // 2 * self.HARD_HALVES + self.HARD
-        if not hard and seen.heat < _FLAT_OUT:
+        if seen.starved or (not hard and seen.heat < seen.of_limit(_FLAT_OUT)):
             self.arm()
             return False
         if self._age == 0:
@@ -311,7 +312,7 @@ class NoAnswer(Detector):
     def trips(self, seen: "Evidence") -> bool:
         level = seen.level
         if level > self._mark + self.ANSWER_MK:
-            if not seen.seen_lag and self._energy > self._age * (FULL >> _ENERGY) // 8:
+            if not seen.seen_lag and self._energy > self._age * (seen.limit >> _ENERGY) // 8:
                 # A large source's heat goes on arriving for long after its first answer.
                 seen.note_lag(2 * self._age // 3 if seen.small_body else 2 * self._age)
             self.arm()
@@ -324,7 +325,7 @@ class NoAnswer(Detector):
             if seen.model or seen.small_body or self._extra or level < self._mark + self.HINT_MK:
                 return True
             self._extra, self._waited, self.ceiling = self._energy // 2 * 3, 0, FULL
-        wanting = seen.heat > _SATURATED or seen.error > seen.sag(level)
+        wanting = seen.heat > seen.of_limit(_SATURATED) or seen.error > seen.sag(level)
         spent = seen.drive - self._free(seen) if wanting else -FULL // 8
         self._energy = clamp(self._energy + (spent >> _ENERGY), 0, LONG)
         self._age = min(self._age + 1, 0xFFFF) if self._energy else 0

@@ -26,6 +26,7 @@ class Evidence:
     load     the heat that holds this level    heat    the drive, as late as it reaches the sensor
     missing  heat - load - slope               lag     how late that is, at the most
 
+    `limit` is the most drive that the power limit allows; `starved`, that this is too little for the level.
     Without a model `load` is 0 and `slope` has only its sign, so `missing` is not to be used.
     """
 
@@ -36,6 +37,7 @@ class Evidence:
         self.age = 0  # of the present run of readings
         self.room = _ROOM_MK[1]
         self.seen_lag = 0  # how long the source first took to answer its heater
+        self.limit, self.starved = FULL, False
         self._trend = Trend(1)
         self.use(None)
 
@@ -89,6 +91,10 @@ class Evidence:
             self.load = 0
             self.room = max(min(self.room, level), _ROOM_MK[0])
         self.missing = self.heat - self.load - self.slope
+
+    def of_limit(self, share: int) -> int:
+        """A share of the heater's power, as that share of the power allowed."""
+        return share if self.limit == FULL else (share >> 12) * (self.limit >> 12)
 
     def sag(self, level: int) -> int:
         """A fall from this level that is more than holding it allows: 5 K or 3 %, and less near the room."""

@@ -9,7 +9,7 @@ from emisso_fw.control.autotune import Failure
 from emisso_fw.control.identify import GLOWING_MK, USUAL_ROOM_MK, Findings
 from emisso_fw.control.model import NANO, Model
 from emisso_fw.control.response import Pulse, Trace, analyse
-from emisso_fw.kernels.fixed import FULL, clamp, small, square_root
+from emisso_fw.kernels.fixed import FULL, clamp, rounded, small, square_root
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class Experiment:
         while loop.temperature is None and not loop.probe.blind:
             yield None
         if loop.probe.blind:
-            tune.enter("pulse", 0, FULL)
+            tune.enter("pulse", 0, loop.most_up_to(tune.target))
             mark, marked = loop.probe.floor, tune.ticks
             while loop.temperature is None or 2 * loop.temperature < loop.probe.floor + tune.target:
                 yield None
@@ -161,9 +161,11 @@ class Experiment:
         dose = max(abs(step) * _SECOND // _STRONG_MK_S, 5 * _SECOND)
         if self._tune.known_rate:
             dose = min(dose, abs(step) * _SECOND * _PULSE_PERCENT * 10_000 // self._tune.known_rate)
+        drive = self._loop.most_up_to(start + step) if step > 0 else _FULL_COOLING
+        dose = dose * FULL // min(abs(drive), FULL)
         for tries in range(_MOST_PULSES, 0, -1):
             goal = max(abs(start + step - self._level) * _PULSE_PERCENT // 100, 1000)
-            pulse = yield from self._pulse(FULL if step > 0 else _FULL_COOLING, 0, goal, dose)
+            pulse = yield from self._pulse(drive, 0, goal, dose)
             rise = max(pulse.rise(i) for i in range(len(pulse.trace.means)))
             # A sensor whose range ends above the room leaves no space to cool more than once.
             may_cool = tries > 1 and (self._loop.probe.floor < USUAL_ROOM_MK or tries == _MOST_PULSES)
@@ -203,7 +205,8 @@ class Experiment:
     def _pulse(self, drive: int, base: int, goal: int, dose: int) -> "Generator[None, None, Pulse]":
         """Apply `drive` until the source shows its rate or is bound to go `goal`; then `base`, and wait."""
         tune, sign = self._tune, 1 if drive > base else -1
-        pulse = Pulse(sign * self._drift, self._noise, 1000 * base // FULL or 1000)
+        size = 1000 * base // FULL or min(rounded(1000 * abs(drive), FULL), 1000)
+        pulse = Pulse(sign * self._drift, self._noise, size)
         trace, start, answer = pulse.trace, self._level, _ANSWER_MK + 3 * self._noise
         clear = max(_CLEAR_ANSWER_MK // (2 if base else 1), 40 * self._noise)
         progress, straight = 85 if base else 5, False
@@ -251,8 +254,8 @@ class Experiment:
         lift = (1000 + 20 * self._noise) * _SECOND * 1_000_000 // model.rate
         window = small(clamp(max(3 * model.slowest_ms // TICK_MS, lift), 15 * _SECOND, 25 * _MINUTE))
         start = mark = found.level = self._reading()
-        climb, climbing = Trace(), True
-        found.climb = climb
+        climb, climb_drive, climbing = Trace(), Trace(), True
+        found.climb, found.climb_drive = climb, climb_drive
         began = marked = tune.ticks
         best = windows = 0
         while True:
@@ -261,9 +264,10 @@ class Experiment:
                 yield None
                 total += self._reading() - before
                 drive += loop.drive >> 8
-                climbing = climbing and (loop.drive == FULL or climb.ticks < _SECOND)
+                climbing = climbing and (loop.drive == loop.most or climb.ticks < _SECOND)
                 if climbing:
                     climb.add(self._reading())
+                    climb_drive.add(loop.drive)
             found.level, found.load = before + total // window, drive // window << 8
             miss = abs(aim - found.level)
             if windows or miss < max(lag_mk // 2, 2000):

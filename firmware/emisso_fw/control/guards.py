@@ -33,7 +33,7 @@ class Guards:
 
     def __init__(self, probe: "Probe", config: "Json") -> None:
         self._probe = probe
-        self._seen = Evidence(probe, config["kind"] == "hemisphere")
+        self.seen = Evidence(probe, config["kind"] == "hemisphere")
         self.blind_start = BlindStart(probe, round((config.get("blind_s") or 0) * TICKS_PER_S))
         self.holding = HoldingPower()
         self.response_ticks = response_ticks = round((config.get("response_s") or _RESPONSE_S) * TICKS_PER_S)
@@ -53,14 +53,14 @@ class Guards:
         self.use(None)
 
     def use(self, model: "Model | None") -> None:
-        self._seen.use(model)
+        self.seen.use(model)
         for detector in self._detectors:
             detector.use(model)
         self.arm()
 
     def expect(self, lag_ticks: int, rate: int) -> None:
         """What an autotune has measured so far, for the guards to go by until it has a model."""
-        self._seen.note_lag(max(lag_ticks, self._seen.seen_lag))
+        self.seen.note_lag(max(lag_ticks, self.seen.seen_lag))
         self._no_answer.expect_rate(rate)
 
     def arm(self) -> None:
@@ -72,7 +72,7 @@ class Guards:
 
     def observe(self, drive: int) -> None:
         """Every tick, on or off, with the drive of the last one."""
-        self._seen.observe(drive)
+        self.seen.observe(drive)
         self.blind_start.observe(drive)
         self._moved = self._moved or self._probe.changed
 
@@ -83,8 +83,8 @@ class Guards:
             return _SENSOR_TRIPS.get(probe.fault, _OUT_OF_RANGE)
         if probe.temperature is None:
             return _OUT_OF_RANGE if probe.blind and not self.blind_start.allowed else None
-        self._seen.error = error
-        return self._ask_detectors(self._seen)
+        self.seen.error = error
+        return self._ask_detectors(self.seen)
 
     def _ask_detectors(self, seen: Evidence) -> "str | None":
         ceiling = FULL
@@ -103,4 +103,4 @@ class Guards:
             return not (self._probe.blind and self.blind_start.allowed)
         if trip == detectors.FROZEN:
             return not self._moved
-        return trip == detectors.RUNAWAY and self._seen.is_rising(_STILL_RUNNING_MK_S)
+        return trip == detectors.RUNAWAY and self.seen.is_rising(_STILL_RUNNING_MK_S)

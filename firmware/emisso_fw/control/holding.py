@@ -56,7 +56,8 @@ class HoldingPower:
     def _learn(self, seen: "Evidence", need: int) -> None:
         self._from_above = self._from_above or seen.error < -seen.sag(seen.level) - _ARRIVED_MK
         # A source that cannot reach its setpoint settles too.
-        steady = abs(seen.error) < _ARRIVED_MK or (seen.heat > 95 * PERCENT and seen.slope < PERCENT)
+        flat_out = seen.heat > seen.of_limit(95 * PERCENT)
+        steady = abs(seen.error) < _ARRIVED_MK or (flat_out and seen.slope < PERCENT)
         self._steady = self._steady + 1 if steady else 0
         if self._steady > _SETTLING_TICKS + 4 * seen.lag:
             self._learnt = need > self._earlier - self._earlier // _SOAKING_SHARE

@@ -26,7 +26,8 @@ class Findings:
         self.room = self.level = start if _ROOMS_MK[0] < start < _ROOMS_MK[1] else USUAL_ROOM_MK
         self.noise = noise
         self.load = self.cool_rate = 0
-        self.climb: Trace | None = None  # the readings at full power, on the way
+        self.climb: Trace | None = None  # the readings on the way, with all the power allowed
+        self.climb_drive: Trace | None = None
 
     def linear_loss(self, response: "Response") -> int:
         """In 1e-9/s, if there were no radiation."""
@@ -44,7 +45,10 @@ class Findings:
             self.room,
             self.cool_rate,
         ]
-        weakest = min([self.cold.rate, self.hot.rate] + [2 * chord[0] for chord in self._chords()[:1]])
+        weakest = min(
+            [self.cold.rate, self.hot.rate]
+            + [2 * chord[0] * FULL // chord[3] for chord in self._chords()[:1]]
+        )
         rest = [self.level, response.delay_ms, max(self.cold.lag_ms, self.hot.lag_ms), weakest, self.noise]
         return bounded(model, MODEL_FIELDS), bounded(rest, RESPONSE_FIELDS)
 
@@ -52,28 +56,35 @@ class Findings:
         """How far the climb's slope was from the model's, at worst, as a share of the rate."""
         loss, radiation = self._losses(response)
         misses = [
-            abs(response.rate - loss * span // 1000 - (radiation * glow << 18) // 10**12 - slope)
-            for slope, span, glow in self._chords()
+            abs(
+                response.rate * drive // FULL
+                - loss * span // 1000
+                - (radiation * glow << 18) // 10**12
+                - slope
+            )
+            for slope, span, glow, drive in self._chords()
         ]
         return 1_000_000 * max(misses + [0]) // response.rate
 
     def climb_agrees(self, response: "Response") -> bool:
         return bool(self._chords()) and self.climb_misfit_ppm(response) < 10_000 * _AGREE_PCT
 
-    def _chords(self) -> "list[tuple[int, int, int]]":
-        """Two stretches of a long climb: each one's slope, and its mean span and glow above the room."""
+    def _chords(self) -> "list[tuple[int, int, int, int]]":
+        """Two stretches of a long climb: each one's slope, mean span and glow above the room, and drive."""
         climb = self.climb
         if climb is None or climb.ticks * 1000 < _SHORTEST_CLIMB_LAGS * self.cold.lag_ms * TICKS_PER_S:
             return []
         count, chords = len(climb.means), []
         first = max(count // 5, 4 * self.cold.lag_ms * TICKS_PER_S // (1000 * climb.block))
         middle = (first + count) // 2
-        for part in (climb.means[first:middle], climb.means[middle:]):
+        for start, end in ((first, middle), (middle, count)):
+            part = climb.means[start:end]
             if len(part) < 3:
                 return []
             slope = (part[-1] - part[0]) * 1_000_000 * TICKS_PER_S // ((len(part) - 1) * climb.block)
             glow = sum(fourth_power(mean) for mean in part) // len(part) - fourth_power(self.room)
-            chords.append((slope, sum(part) // len(part) - self.room, glow))
+            drive = sum(self.climb_drive.means[start:end]) // len(part) if self.climb_drive else FULL
+            chords.append((slope, sum(part) // len(part) - self.room, glow, drive))
         return chords
 
     def _losses(self, response: "Response") -> "tuple[int, int]":
@@ -81,10 +92,10 @@ class Findings:
         chords, linear = self._chords(), self.linear_loss(response)
         if not chords or self.level < GLOWING_MK or self.load <= 0:
             return linear, 0
-        # With a share r of the load radiated, slope / rate = 1 - load · ((1 - r) · span + r · glow), where
-        # span and glow are relative to those at the level held. Two slopes give both r and the rate.
+        # With a share r of the load radiated, slope / rate = drive - load · ((1 - r) · span + r · glow),
+        # where span and glow are relative to those at the level held. Two slopes give both r and the rate.
         span, glow = self.level - self.room, fourth_power(self.level) - fourth_power(self.room)
-        free = [FULL - self.load * chord[1] // span for chord in chords]
+        free = [chord[3] - self.load * chord[1] // span for chord in chords]
         spared = [self.load * chord[1] // span - self.load * chord[2] // glow for chord in chords]
         early, late = chords[0][0], chords[1][0]
         divisor = late * spared[0] - early * spared[1]

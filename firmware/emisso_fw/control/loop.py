@@ -13,7 +13,9 @@ from emisso_fw.kernels.statistics import BLOCKS, Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from emisso_fw.control.limit import LimitSensor
     from emisso_fw.control.model import Model
+    from emisso_fw.control.power import PowerLimit
     from emisso_fw.control.probe import Probe
     from emisso_fw.drivers.outputs import Outputs
     from emisso_fw.hal import Json
@@ -29,7 +31,9 @@ _CLEARING_MARGIN_MK = 1000
 class Loop:
     """`tick` allocates nothing. The other methods run between ticks, and may."""
 
-    def __init__(self, config: "Json", probe: "Probe", outputs: "Outputs") -> None:
+    def __init__(
+        self, config: "Json", probe: "Probe", outputs: "Outputs", limit: "Probe | None" = None
+    ) -> None:
         self.probe, self.outputs = probe, outputs
         self.settings = Settings(config)
         self.state = OFF
@@ -41,11 +45,18 @@ class Loop:
         self.timeout_s = 0  # of silence on the port, after which the loop goes off; 0 is never
         self.autotune = Autotune()
         self.guards = Guards(probe, config)
+        self.most = FULL  # the drive that the power limit allows now
+        self._power: PowerLimit | None = None
+        self.limit_sensor: LimitSensor | None = None
+        if limit:
+            from emisso_fw.control import limit as module
+
+            self.limit_sensor = module.LimitSensor(limit, self.guards.seen, config["limit"])
         self._gains = DEFAULT_GAINS[self.settings.kind]
         self._pid = Pid(*self._gains)
         self._smooth = Lag(TICKS_PER_S)
         self._correction = Polyline([])
-        self._ramp_rest = self._too_hot = 0
+        self._ramp_rest = self._too_hot = self._pulse_ticks = 0
         self._ramp_started = False
         self.adopt(self.settings)
 
@@ -61,15 +72,30 @@ class Loop:
         self.probe.poll(now)
         self.guards.observe(self.drive)
         temperature = self.temperature = self._measure()
-        if self._too_hot == _CUTOUT_TICKS:
-            self.latch(OVER_TEMPERATURE)
-        elif self.running:
-            trip = self.guards.check(0 if self.reading is None else self.ramp - self.reading)
-            if trip:
-                self.latch(trip)
-            else:
-                self._control(temperature)
+        if self._power:
+            self.most = self._power.follow(self.reading)
+        trip = self._due_trip(now)
+        if trip:
+            self.latch(trip)
+        elif self._pulse_ticks:
+            self._pulse_ticks -= 1
+            if not self._pulse_ticks or (self.reading or 0) >= self.settings.highest:
+                self.switch_off()
+        if self.running:
+            self._control(temperature)
+        else:
+            self.outputs.rest()
         self._pid.track(self.drive)
+
+    def _due_trip(self, now: int) -> "str | None":
+        running, feedback = self.running, self.outputs.feedback
+        limit = self.limit_sensor.check(now, running) if self.limit_sensor else None
+        relay = feedback.check(self.outputs.coil) if feedback else None
+        if self._too_hot == _CUTOUT_TICKS:
+            return OVER_TEMPERATURE
+        if limit or relay or not running:
+            return limit or relay
+        return self.guards.check(0 if self.reading is None else self.ramp - self.reading)
 
     def _measure(self) -> "int | None":
         sensed = self.probe.temperature
@@ -90,18 +116,20 @@ class Loop:
         return temperature
 
     def _control(self, temperature: "int | None") -> None:
-        if temperature is None:
+        if self.limit_sensor and not self.limit_sensor.ready:
+            self.duty = self.drive = 0
+        elif temperature is None:
             # A setpoint below the sensor's range is a wish to cool.
             wanted = self.probe.blind and self.settings.setpoint > self.probe.floor + _ABOVE_FLOOR_MK
-            self.duty = self.drive = FULL if wanted else 0
+            self.duty = self.drive = self.most if wanted else 0
         else:
             if self.state == ON:
                 self._advance_ramp(temperature)
-            drive = self.autotune.drive if self.state == TUNING else None
+            drive = self.autotune.drive if self.state == TUNING else FULL if self._pulse_ticks else None
             if drive is None:
                 drive = self._pid.demand(self.ramp)
             # The drive is in the heater's units; the cooler's duty is scaled to match it.
-            self.drive = drive = clamp(drive, self._cooling_floor, self.guards.ceiling)
+            self.drive = drive = clamp(drive, self._cooling_floor, min(self.guards.ceiling, self.most))
             self.duty = drive if drive >= 0 else max(self._drive_as_cooling.of(drive), -FULL)
         if self.outputs.fire(self.duty):
             self._pid.assume(0)  # or the load that wound up in the wait would call for the next reversal
@@ -119,19 +147,27 @@ class Loop:
         self.ramp = clamp(settings.setpoint, self.ramp - step, self.ramp + step)
 
     def switch_on(self) -> None:
+        self._pulse_ticks = 0
         if self.state == OFF:
             self.guards.arm()
             self._ramp_started = False
             self.state = ON
 
+    def pulse(self, ticks: int) -> None:
+        """All the power that is allowed for so long, under the guards; then off."""
+        self.switch_on()
+        self._pulse_ticks = ticks + 2  # one tick closes the relay, and one ends the pulse
+
     def switch_off(self) -> None:
-        self.outputs.off()
-        self.duty = self.drive = self.timeout_s = 0
+        if self.running:
+            self.outputs.release()
+        self.duty = self.drive = self.timeout_s = self._pulse_ticks = 0
         self.guards.holding.forget()
         self.autotune.fail(self.trip or "aborted")
         self.state = TRIPPED if self.trip else OFF
 
     def latch(self, trip: str) -> None:
+        self.outputs.off()
         self.trip = self.trip or trip
         self.switch_off()
 
@@ -141,6 +177,9 @@ class Loop:
             return True
         hot = self.reading is not None and self.reading > self.settings.cutout - _CLEARING_MARGIN_MK
         if hot or self._too_hot or self.guards.still_shows(self.trip):
+            return False
+        limit, feedback = self.limit_sensor, self.outputs.feedback
+        if (limit and limit.still_shows(self.trip)) or (feedback and feedback.closed):
             return False
         self.trip, self.state = None, OFF
         return True
@@ -161,13 +200,33 @@ class Loop:
         self.change_setpoint(settings.setpoint)
         self.apply_model()
         self.apply_corrections()
+        self.apply_power_limit()
+
+    def apply_power_limit(self) -> None:
+        tables = self.settings.power_tables()
+        if tables and not self._power:
+            from emisso_fw.control import power
+
+            self._power = power.PowerLimit(self.guards.seen)
+        if self._power:
+            self._power.use(tables)
+            self.most = self._power.follow(self.reading)
+            self.guards.holding.forget()
+
+    def most_up_to(self, target: int) -> int:
+        """The drive that the power limit allows all the way from here."""
+        return self._power.least(self.reading, target) if self._power else FULL
+
+    def apply_gap(self) -> None:
+        if self.limit_sensor:
+            self.limit_sensor.use([] if self.state == TUNING else self.settings.gap)
 
     def apply_gains(self, rows: "list[list[int]] | None" = None) -> None:
         rows = rows or self.settings.gains
         gains = gains_at(rows, self.settings.setpoint) if rows else DEFAULT_GAINS[self.settings.kind]
         if gains != self._gains:
             self._gains = gains
-            regulating = self.state == ON and self._cooling_floor < self.drive < FULL
+            regulating = self.state == ON and self._cooling_floor < self.drive < self.most
             self._pid.retune(gains[0], gains[1], gains[2], self.ramp if regulating else None)
 
     def apply_model(self) -> None:
@@ -175,6 +234,7 @@ class Loop:
         # An autotune must not be judged by the model that it is to replace.
         self.guards.use(None if self.state == TUNING else model)
         self._balance_cooler(model)
+        self.apply_gap()
 
     def steer(self, model: "Model", gains: "list[int]", aim: int, load: int) -> None:
         """For an autotune: have the PID make for `aim` with these gains, starting from this load."""

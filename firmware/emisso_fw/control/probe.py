@@ -1,9 +1,6 @@
 """A loop's sensor: the conversions that can be believed, and a count of those that cannot."""
 
-from emisso_fw.drivers.ads1220 import Pyrometer
 from emisso_fw.drivers.chip import FAULT, FRESH, UNDER_RANGE
-from emisso_fw.drivers.max31856 import Max31856
-from emisso_fw.drivers.max31865 import Max31865
 from emisso_fw.kernels.filters import Lag
 
 TYPE_CHECKING = False
@@ -11,7 +8,6 @@ if TYPE_CHECKING:
     from emisso_fw.drivers.chip import Chip
     from emisso_fw.hal import Board, Json, Spi
 
-_DRIVERS = {"max31865": Max31865, "max31856": Max31856, "ads1220": Pyrometer}
 _BAD_IN_A_ROW = 4
 _SILENT_TICKS = 15
 _AGREEING = 3  # conversions that make a new level believable
@@ -20,13 +16,28 @@ _RAMP_MK = 100_000  # in four conversions
 _COUNT_LIMIT = 1_000_000_000
 
 
+def _driver(board: "Board", spi: "Spi", config: "Json", mains_hz: int) -> "Chip":
+    """Only the drivers that a config uses take up memory."""
+    if config["chip"] == "max31865":
+        from emisso_fw.drivers.max31865 import Max31865
+
+        return Max31865(board, spi, config, mains_hz)
+    if config["chip"] == "max31856":
+        from emisso_fw.drivers.max31856 import Max31856
+
+        return Max31856(board, spi, config, mains_hz)
+    from emisso_fw.drivers.pyrometer import Pyrometer
+
+    return Pyrometer(board, spi, config, mains_hz)
+
+
 class Probe:
     """`temperature` is held through a glitch, and is None while `fault` or `blind` is set."""
 
     def __init__(self, board: "Board", spi: "Spi", config: "Json", mains_hz: int) -> None:
         self.chip_name: str = config["chip"]
-        self._chip: Chip = _DRIVERS[self.chip_name](board, spi, config, mains_hz)
-        self.floor = self._chip.floor
+        self._chip = _driver(board, spi, config, mains_hz)
+        self.floor, self.curve = self._chip.floor, self._chip.curve
         self.temperature: int | None = None
         self.fault = ""
         self.blind = False  # the source is below the sensor's range

@@ -63,7 +63,9 @@ def _run(loop: "Loop", experiment: "Experiment", save: "Callable[[Loop], bool]")
 
 def _take_over(loop: "Loop", found: "Findings", save: "Callable[[Loop], bool]") -> None:
     settings, tune = loop.settings, loop.autotune
-    old = settings.gains, settings.model, settings.response
+    old = settings.gains, settings.model, settings.response, settings.gap
+    if loop.limit_sensor:
+        settings.gap = loop.limit_sensor.learnt()
     settings.model, settings.response = found.rows(found.hot)
     model = Model(settings.model, settings.response)
     new = [model.gains(tune.target)]
@@ -75,7 +77,7 @@ def _take_over(loop: "Loop", found: "Findings", save: "Callable[[Loop], bool]") 
     rows.sort(key=lambda row: -abs(row[0] - tune.target))
     settings.gains = sorted(rows[: MAX_GAIN_ROWS - len(new)] + new)
     if not save(loop):
-        settings.gains, settings.model, settings.response = old
+        settings.gains, settings.model, settings.response, settings.gap = old
         raise Failure("not-saved")
     loop.steer(model, new[0], tune.target, found.load)
     tune.misfit_ppm = max(found.hot.misfit_ppm, found.climb_misfit_ppm(found.hot))

@@ -13,6 +13,7 @@ UNDER_RANGE = 3  # healthy, but the source is too cold for this sensor
 
 class Chip:
     floor = -273_000  # in mK: the end of the range, for a sensor that can be under it
+    curve: "tuple[int, ...]" = ()  # of a platinum sensor
 
     def __init__(self, board: "Board", spi: "Spi", config: "Json") -> None:
         self._spi = spi
@@ -55,9 +56,12 @@ def signed24(data: bytearray, start: int) -> int:
     return code - 0x1000000 if code & 0x800000 else code
 
 
-def echoes(written: bytearray, read: bytearray, offset: int) -> bool:
-    """Whether the bytes after `written`'s address came back, `offset` places later in `read`."""
+def echoes(written: bytearray, read: bytearray, offset: int, defined: bytes) -> bool:
+    """Whether the bytes after `written`'s address came back, `offset` places later in `read`.
+
+    `defined` has a mask for each, since a reserved bit may read as anything.
+    """
     for i in range(1, len(written)):  # noqa: SIM110 (a generator would allocate)
-        if read[i + offset] != written[i]:
+        if (read[i + offset] ^ written[i]) & defined[i - 1]:
             return False
     return True

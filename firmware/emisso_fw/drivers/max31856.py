@@ -17,6 +17,7 @@ _ONE_SHOT, _OPEN_TEST, _NOTCH_50 = 0x40, 0x10, 0x01
 _CJ_RANGE, _TC_RANGE, _VOLTAGE, _OPEN = 0x80, 0x40, 0x02, 0x01
 _CONVERSION_MS, _OVERDUE_MS = 190, 290
 _TYPE_B_FLOOR_MK = 251_000
+_DEFINED = b"\x7f\x3f" + b"\xff" * 7  # the top bit of CR1 and the top two of MASK are reserved
 
 
 class Max31856(Chip):
@@ -44,7 +45,7 @@ class Max31856(Chip):
         if elapsed < _CONVERSION_MS:
             return NOTHING
         self._transfer(self._request, registers)
-        if registers[1] & ~_ONE_SHOT != self._idle or not echoes(self._settings, registers, 1):
+        if registers[1] & ~_ONE_SHOT != self._idle or not echoes(self._settings, registers, 1, _DEFINED):
             self._configure(now)
             return self._failed("no-chip")
         return self._collect(now, ready, elapsed < _OVERDUE_MS)

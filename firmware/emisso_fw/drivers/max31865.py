@@ -18,13 +18,16 @@ _BIAS, _AUTO, _THREE_WIRE, _FAULT_CYCLE, _CLEAR, _NOTCH_50 = 0x80, 0x40, 0x10, 0
 _UNSET, _SETTLING, _TESTING, _CONVERTING = 0, 1, 2, 3
 _TEST_EVERY_TICKS = 20
 _DRDY_PATIENCE_TICKS = 2
+_DEFINED = b"\xff\xfe\xff\xfe"  # the last bit of each threshold is unused
 
 
 class Max31865(Chip):
     def __init__(self, board: "Board", spi: "Spi", config: "Json", mains_hz: int) -> None:
         super().__init__(board, spi, config)
-        r0 = round(config.get("r0_ohm", 100) * 1000)
-        reference = round(config.get("rref_ohm", 430) * 1000)
+        # R0 in µΩ; A, B and C; the reference in µΩ. As floats, a certificate's would lose digits.
+        self.curve = tuple(config.get("curve") or _standard_curve(config))
+        r0, a, b, c, reference = self.curve
+        self._table = platinum.table(a, b, c)
         self._full_scale = small(rounded(reference << platinum.RATIO_BITS + 4, r0))
         # Just outside -200 to 850 °C. The chip's own thresholds would miss a short.
         self._low = small((r0 << 15) * 17 // (reference * 100))
@@ -47,7 +50,7 @@ class Max31865(Chip):
             self._configure()
             return NOTHING
         expected = self._idle | _AUTO if self._phase == _CONVERTING else self._idle
-        if registers[1] != expected or not echoes(self._thresholds, registers, 3):
+        if registers[1] != expected or not echoes(self._thresholds, registers, 3, _DEFINED):
             self._configure()
             return self._failed("no-chip")
         status = registers[8] & 0xFC
@@ -79,7 +82,7 @@ class Max31865(Chip):
         if not self._low < code < self._high:
             return self._failed("short" if code <= self._low else "open")
         self.code = code
-        self.temperature = platinum.temperature((times_q15(self._full_scale, code) + 8) >> 4)
+        self.temperature = platinum.temperature(self._table, (times_q15(self._full_scale, code) + 8) >> 4)
         self._converted += 1
         if self._converted >= _TEST_EVERY_TICKS:
             self._start_test()
@@ -99,6 +102,11 @@ class Max31865(Chip):
 
 
 _DISCARDED = bytearray(5)
+
+
+def _standard_curve(config: "Json") -> "tuple[int, ...]":
+    r0, reference = round(config.get("r0_ohm", 100) * 1000), round(config.get("rref_ohm", 430) * 1000)
+    return (1000 * r0,) + platinum.IEC_60751 + (1000 * reference,)
 
 
 def _explain(status: int) -> str:

@@ -97,7 +97,9 @@ class Ads1220(Chip):
         elif byte >> 4 in (2, 4):
             first = byte >> 2 & 3
             addresses = [(first + step) & 3 for step in range((byte & 3) + 1)]
-            self._output = [self.registers[address] for address in addresses] if byte >> 4 == 2 else []
+            shown = list(self.registers)
+            shown[3] |= 1 if self.bench.switches.get("reserved_bits_high") else 0
+            self._output = [shown[address] for address in addresses] if byte >> 4 == 2 else []
             self._writes = addresses if byte >> 4 == 4 else []
         elif byte >> 1 == 4:
             self._running = True

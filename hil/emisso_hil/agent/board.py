@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from .chip import Chip
-    from .circuit import Circuit
+    from .circuit import Circuit, Contact
 
 TICKS_MASK = (1 << 30) - 1
 _OUTPUT_BUFFER = 256  # bytes, as on an RP2040
@@ -57,6 +57,15 @@ class _Input:
         return 0 if self._is_button and self._circuit.button_down else 1
 
 
+class _Feedback:
+    def __init__(self, board: "VirtualBoard", contact: "Contact") -> None:
+        self._board, self._contact = board, contact
+        self._coil = board.circuit.outputs[contact.coil_pin]
+
+    def value(self) -> int:
+        return self._contact.level(bool(self._board.pins & self._coil))
+
+
 class VirtualBoard:
     def __init__(self, circuit: "Circuit", files: "dict[str, bytes]", clock_start_ms: int, seed: int) -> None:
         self.circuit = circuit
@@ -101,8 +110,9 @@ class VirtualBoard:
         output.value(level)
         return output
 
-    def input(self, pin: "int | str") -> _Input:
-        return _Input(self.circuit, pin)
+    def input(self, pin: "int | str") -> "_Input | _Feedback":
+        contact = self.circuit.by_feedback.get(pin)
+        return _Input(self.circuit, pin) if contact is None else _Feedback(self, contact)
 
     def ticks_ms(self) -> int:
         return (self.now_ms + self._clock_start_ms) & TICKS_MASK

@@ -68,6 +68,9 @@ class Max31856(MaximChip):
     def _read(self, first: int, end: int) -> bytearray:
         shown = self.registers[:]
         shown[_STATUS] |= self.wiring_faults & VOLTAGE_FAULT
+        if self.bench.switches.get("reserved_bits_high"):
+            shown[1] |= 0x80
+            shown[_MASK] |= 0xC0
         if first < _STATUS and end > (_RESULT if shown[0] & COLD_JUNCTION_OFF else _COLD_JUNCTION):
             self.fresh = False
         return shown[first:end]

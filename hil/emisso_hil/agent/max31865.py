@@ -57,6 +57,9 @@ class Max31865(MaximChip):
         if shown[_STATUS]:
             shown[2] |= 1
         shown[_STATUS] |= 0x03  # the undefined bits
+        if self.bench.switches.get("reserved_bits_high"):
+            shown[4] |= 0x01
+            shown[6] |= 0x01
         if first <= 2 and end > 1:
             self.fresh = False
         return shown[first:end]

@@ -28,4 +28,4 @@ def unpack(message: bytes) -> "tuple[Sequence[int], Sequence[Any]]":
     return struct.unpack_from(_LAYOUTS[count], message)[1:], events
 
 
-_LAYOUTS = ["<B" + "i" * count for count in range(32)]
+_LAYOUTS = ["<B" + "i" * count for count in range(40)]

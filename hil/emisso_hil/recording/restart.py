@@ -10,7 +10,12 @@ Query = Callable[[str], str | None]
 
 # The setpoint comes twice, since it and the cutout each bound the other.
 _SETTINGS = ("SPO", "PROT:SCUT:LEV", "SPO", "RATE", "STAB:LIM", "STAB:WIND", "CORR", "MOD", "GAIN")
-_NEWER_SETTINGS = ("RESP",)  # which a board with earlier firmware does not know
+_NEWER_SETTINGS = (
+    "RESP",
+    "POW:LIM",
+    "POW:TABL",
+    "LIM:GAP",
+)  # which a board with earlier firmware does not know
 _GREETINGS = 8  # an ESP32 that was reset by opening its port needs a few seconds
 _FIRST_READING_S = 3
 _NO_VALUE = "9.91E37"

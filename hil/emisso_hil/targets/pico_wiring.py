@@ -54,6 +54,8 @@ class Wiring:
         self._conversion_done = pico.mcu.clock.create_alarm(self.update_inputs)
         relays = {pin for pin, bit in circuit.outputs.items() if _role(bit) == "relay_pin"}
         self._power = {pin: _PowerPin(pico, pin) for pin in circuit.outputs if pin not in relays}
+        for contact in circuit.by_feedback.values():
+            pico.mcu.gpio[contact.coil_pin].add_listener(lambda *_levels: self.update_inputs())
         for pin, chip in circuit.by_select.items():
             pico.mcu.gpio[pin].add_listener(partial(self._select_changed, pin, chip))
 
@@ -80,7 +82,7 @@ class Wiring:
         self._selected.clear()
 
     def update_inputs(self) -> None:
-        """Drive DRDY and the button, and come back when the next conversion ends."""
+        """Drive DRDY, the contacts and the button, and come back when the next conversion ends."""
         self.catch_up()
         circuit, gpio = self._circuit, self._pico.mcu.gpio
         waits_us = []
@@ -91,6 +93,8 @@ class Wiring:
                     waits_us.append(chip.due_us - circuit.bench.now_us)
         if waits_us:
             self._conversion_done.schedule((min(waits_us) + 1) * 1000)
+        for pin, contact in circuit.by_feedback.items():
+            gpio[pin].set_input_value(bool(contact.level(self._pico.is_high(int(contact.coil_pin)))))
         if circuit.button_pin is not None:
             gpio[circuit.button_pin].set_input_value(not circuit.button_down)
 

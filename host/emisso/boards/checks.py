@@ -3,7 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from emisso.boards.config import BoardConfig, Connection, Loop, Pyrometer, Rtd, Sensor, Thermocouple
+from emisso.boards.config import (
+    BoardConfig,
+    Connection,
+    LimitSensor,
+    Loop,
+    Pyrometer,
+    Rtd,
+    Sensor,
+    Thermocouple,
+)
 from emisso.boards.families import Family, Pin
 
 # What the MAX31856 linearises, from its data sheet.
@@ -17,7 +26,7 @@ _THERMOCOUPLE_RANGES_C = {
     "S": (-50, 1768),
     "T": (-200, 400),
 }
-_PLATINUM_A, _PLATINUM_B, _PLATINUM_RANGE_C = 3.9083e-3, -5.775e-7, (-200, 850)  # IEC 60751
+_PLATINUM_RANGE_C = (-200, 850)  # IEC 60751
 
 
 def problems(config: BoardConfig) -> list[str]:
@@ -81,14 +90,49 @@ def _loop_problems(loop: Loop) -> Iterator[str]:
         )
     fault = _sensor_problem(loop.sensor)
     yield from [fault] if fault else _range_problems(loop)
+    yield from _output_problems(loop)
+    if loop.limit is not None:
+        yield from (f"limit.{text}" for text in _limit_problems(loop.limit, loop.max_c))
+
+
+def _output_problems(loop: Loop) -> Iterator[str]:
+    if loop.heater_pin is None and loop.analog is None:
+        yield "heater_pin is missing. Add it, or an analogue output as [loops.analog]."
+    if loop.cooler_pin is not None and loop.analog is not None:
+        yield "cooler_pin does not go with an analogue output, which only heats. Remove one of them."
+    if loop.feedback_contact is not None and loop.feedback_pin is None:
+        yield "feedback_contact needs feedback_pin. Add the pin that the contact is wired to."
+
+
+def _limit_problems(limit: LimitSensor, max_c: float) -> Iterator[str]:
+    if fault := _sensor_problem(limit.sensor):
+        yield fault
+        return
+    name, lowest_c, highest_c = _reach(limit.sensor)
+    if not lowest_c < limit.cutout_c < highest_c:
+        yield (
+            f"cutout_c is {limit.cutout_c:g} °C, but {name} reads from {lowest_c:g} to {highest_c:g} °C. "
+            "Keep it between them, or use another sensor."
+        )
+    elif limit.cutout_c <= max_c:
+        yield (
+            f"cutout_c is {limit.cutout_c:g} °C, not above the loop's max_c ({max_c:g} °C), so it would trip "
+            "at the highest setpoint. Lower max_c."
+        )
 
 
 def _sensor_problem(sensor: Sensor) -> str | None:
     if isinstance(sensor, Rtd) and not 1.5 <= sensor.rref_ohm / sensor.r0_ohm <= 10:
         return (
-            f"sensor.rref_ohm is {sensor.rref_ohm:g} Ω, which does not suit a Pt{sensor.r0_ohm}. "
-            f"Read it off the breakout board; it should be about {4 * sensor.r0_ohm} Ω."
+            f"sensor.rref_ohm is {sensor.rref_ohm:g} Ω, which does not suit a Pt{sensor.nominal_ohm}. "
+            f"Read it off the breakout board; it should be about {4 * sensor.nominal_ohm} Ω."
         )
+    if (
+        isinstance(sensor, Rtd)
+        and (sensor.a, sensor.b, sensor.c) != (None,) * 3
+        and None in (sensor.a, sensor.b)
+    ):
+        return "sensor needs both a and b of its certificate, since they were fitted together. Add the other."
     if isinstance(sensor, Pyrometer) and not (
         sensor.low_mv < sensor.high_mv and sensor.low_c < sensor.high_c
     ):
@@ -115,8 +159,9 @@ def _reach(sensor: Sensor) -> tuple[str, float, float]:
         return "the pyrometer", sensor.low_c, sensor.high_c
     # The converter is at full scale when the element equals the reference resistor.
     rise = sensor.rref_ohm / sensor.r0_ohm - 1
-    full_scale_c = 2 * rise / (_PLATINUM_A + math.sqrt(max(_PLATINUM_A**2 + 4 * _PLATINUM_B * rise, 0)))
-    name = f"a Pt{sensor.r0_ohm} with a {sensor.rref_ohm:g} Ω reference"
+    a, b, _ = sensor.terms
+    full_scale_c = 2 * rise / (a + math.sqrt(max(a**2 + 4 * b * rise, 0)))
+    name = f"a Pt{sensor.nominal_ohm} with a {sensor.rref_ohm:g} Ω reference"
     return name, _PLATINUM_RANGE_C[0], min(math.floor(full_scale_c), _PLATINUM_RANGE_C[1])
 
 

@@ -120,3 +120,15 @@ FAMILIES = {
         supply_pin="EN_3V3",
     ),
 }
+
+
+def family_named(name: str) -> str | None:
+    """The key of the family that people call this, such as "ESP32-S3" or "Raspberry Pi Pico 2"."""
+
+    def plain(text: str) -> str:
+        return "".join(filter(str.isalnum, text.lower()))
+
+    for key, family in FAMILIES.items():
+        if plain(name) in (plain(key), plain(family.title), plain(family.download)):
+            return key
+    return None

@@ -17,13 +17,14 @@ from emisso.boards.loading import load_board
 from emisso.boards.repl import Interpreter, Progress, Repl, differing, sha256
 from emisso.errors import InstrumentError
 from emisso.instrument import find_port
-from emisso.instrument.unframed import TRIP_CAUSE
+from emisso.instrument.unframed import NEXT_ERROR, TRIP_CAUSE
 
 _BOOT_ATTEMPTS = 12
+_MOST_ERRORS, _MEMORY_LOST = 16, "-315"
 _REPL_MARKER = "repl.once"  # left by SYST:REPL if the old firmware could not start to take it away
 _SIGNS_OF_AN_EMPTY_BOARD = ("No board was found", "There is no port", "nor MicroPython answers")
 # How to tell our own files at the board's root from those of a program that was there before.
-_MARKS = {START: b"emisso_fw", "boot.py": b"emisso_fw", CONFIG: b'"heater_pin"'}
+_MARKS = {START: b"emisso_fw", "boot.py": b"emisso_fw", CONFIG: b'"relay_pin"'}
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def flash(
             repl.restart()
         _await_firmware(link)
         warnings += _standing_trips(link, len(config.loops))
+        warnings += _unused_settings(link)
     return FlashResult(
         config,
         link.port,
@@ -143,6 +145,17 @@ def _standing_trips(link: Link, loops: int) -> Iterator[str]:
         cause = (link.retry(partial(link.ask, TRIP_CAUSE.format(loop=number)), 1) or "").strip()
         if cause not in ("", "NONE"):
             yield f"Loop {number} is tripped ({cause}); flashing clears no trip. Run `emisso selftest`."
+
+
+def _unused_settings(link: Link) -> Iterator[str]:
+    """What the firmware, as it started, found that it could not take over."""
+    for _ in range(_MOST_ERRORS):
+        code, _, text = (link.retry(partial(link.ask, NEXT_ERROR), 1) or "").strip().partition(",")
+        if code in ("", "0"):
+            return
+        if code == _MEMORY_LOST:
+            detail = text.strip('"').rpartition(";")[2]
+            yield f"The board reports that {detail}. Check its settings before you measure."
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emisso.boards.checks import problems
 from emisso.boards.config import FORMAT, BoardConfig
+from emisso.boards.families import family_named
 from emisso.bundle import BOARD_CONFIGS
 from emisso.errors import InputError
 from emisso.files.jobs import parse_job, read_toml, suggestion
@@ -29,14 +30,10 @@ def load_board(board: str | PathLike[str]) -> BoardConfig:
 
 
 def _find(board: str | PathLike[str]) -> Path:
-    def plain(name: str) -> str:
-        return "".join(letter for letter in name.lower() if letter not in " -_")
-
     path = Path(board)
     if isinstance(board, str) and path.name == board and not path.suffix:
-        for name in board_names():
-            if plain(name) == plain(board):
-                return BOARD_CONFIGS / f"{name}.toml"
+        if name := family_named(board):
+            return BOARD_CONFIGS / f"{name}.toml"
         if not path.is_file():
             raise InputError(
                 f"There is no board called {board}. {suggestion(board, board_names())} "

@@ -1,10 +1,12 @@
 """The self-test: what the firmware finds at each chip, turned into the lead to look at."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from emisso.boards.families import FAMILIES
+from emisso.boards.heating import HeaterResult, pulse_heaters
 from emisso.instrument import Clock, Controller, WallClock
 
 _SETTLE_S = 3.5  # the firmware tests an RTD's leads every 2 s, and names a fault when it has seen it 4 times
@@ -36,6 +38,9 @@ _ADVICE = {
     "thermopile short": "The thermopile is shorted. Check its leads at AIN0 and AIN1.",
     "ADS1220 open": "No signal comes from the pyrometer. Check its supply and the leads at AIN0 and AIN1.",
     "ADS1220 range": "The signal is out of range. Check the polarity at AIN0 and AIN1, and the config.",
+    "relay-welded": "The auxiliary contact{feedback_pin} says that the safety relay is closed, with its "
+    "coil off. The relay is welded or active low, or feedback_contact names the wrong kind, or the lead of "
+    "an NC contact is off.",
     "pending": "The {chip} answers but finishes no conversion. Check its supply, and DRDY{drdy_pin}.",
 }
 
@@ -44,7 +49,7 @@ _ADVICE = {
 class PartResult:
     """`result` is the firmware's word for it, and `advice` is empty where that is "ok"."""
 
-    part: str  # loop 1, loop 2 or thermopile
+    part: str  # such as loop 1, limit 1, relay 1 or thermopile
     chip: str
     result: str
     advice: str
@@ -62,24 +67,41 @@ class SelfTest:
     firmware: str
     parts: tuple[PartResult, ...]
     warnings: tuple[str, ...]
+    heaters: tuple[HeaterResult, ...] = ()  # empty unless they were pulsed
 
     @property
     def passed(self) -> bool:
-        return all(part.ok for part in self.parts)
+        return all(part.ok for part in self.parts) and all(heater.ok for heater in self.heaters)
 
 
-def selftest(controller: Controller, clock: Clock | None = None) -> SelfTest:
-    """Test every chip and sensor lead. No output is switched, on or off."""
-    found = _results(controller, clock or WallClock())
+def selftest(
+    controller: Controller,
+    clock: Clock | None = None,
+    *,
+    heat: bool = False,
+    progress: Callable[[str], None] = lambda text: None,
+) -> SelfTest:
+    """Test every chip and sensor lead. No output is switched, on or off, unless `heat` is true.
+
+    With `heat`, and if all else passes, each heater is then pulsed until its sensors rise by about 1 K, for
+    at most its `response_s` of full power. `progress` is told of each step. It raises InputError if a
+    loop is on.
+    """
+    clock = clock or WallClock()
+    found = _results(controller, clock)
     statuses = {f"loop {loop.number}": loop.status() for loop in controller.loops}
     config = controller.config()
-    silent_bus = len(found) > 1 and all(result == "no-chip" for _, _, result in found)
+    chips = [result for _, chip, result in found if chip != "CONTACT"]
+    silent_bus = len(chips) > 1 and set(chips) == {"no-chip"}
+    readings_c = {part: status.reading_c for part, status in statuses.items()}
+    limited = [loop for loop in controller.loops if config["loops"][loop.number - 1].get("limit")]
+    readings_c |= {f"limit {loop.number}": loop.limit_reading_c() for loop in limited}
     parts = []
     for part, chip, result in found:
         ok = result == "ok"
-        advice = "" if ok else _advice(part, chip, "no-bus" if silent_bus else result, _pins(config, part))
-        reading_c = statuses[part].reading_c if ok and part in statuses else None
-        parts.append(PartResult(part, chip, result, advice, reading_c))
+        cause = "no-bus" if silent_bus and result == "no-chip" else result
+        advice = "" if ok else _advice(part, chip, cause, _pins(config, part))
+        parts.append(PartResult(part, chip, result, advice, readings_c.get(part) if ok else None))
     warnings = list(controller.warnings)
     for name, status in statuses.items():
         if status.trip is not None:
@@ -89,8 +111,17 @@ def selftest(controller: Controller, clock: Clock | None = None) -> SelfTest:
             )
         elif status.state != "off":
             warnings.append(f"{name.capitalize()} was on already, and still is.")
+    warnings += [
+        f"Loop {loop.number}'s limit sensor has only its cutout until `emisso tune` has compared the two."
+        for loop in limited
+        if loop.lacks_limit_gap()
+    ]
+    sound = all(part.ok for part in parts)
+    if heat and not sound:
+        warnings.append("No heater was pulsed. Mend the wiring first.")
+    heaters = pulse_heaters(controller, clock, progress) if heat and sound else ()
     who = controller.identity
-    return SelfTest(who.board, who.serial, who.firmware, tuple(parts), tuple(warnings))
+    return SelfTest(who.board, who.serial, who.firmware, tuple(parts), tuple(warnings), heaters)
 
 
 def _results(controller: Controller, clock: Clock) -> list[tuple[str, str, str]]:
@@ -101,17 +132,20 @@ def _results(controller: Controller, clock: Clock) -> list[tuple[str, str, str]]
         if "pending" not in words:
             break
         clock.sleep(_POLL_S)
-    parts = [word.lower().replace("loop", "loop ") for word in words[::3]]
+    parts = [re.sub(r"(?=\d)", " ", word.lower()) for word in words[::3]]
     return list(zip(parts, words[1::3], words[2::3], strict=True))
 
 
 def _pins(config: Mapping[str, Any], part: str) -> dict[str, str]:
     """For each lead of a chip, the words that name its pin, if it has one."""
-    chip = config["thermopile"] if part == "thermopile" else config["loops"][int(part[-1]) - 1]["sensor"]
+    kind, _, number = part.partition(" ")
+    chip = config["loops"][int(number) - 1] if number else config["thermopile"]
+    if kind in ("loop", "limit"):
+        chip = (chip["limit"] if kind == "limit" else chip)["sensor"]
     family, pins = FAMILIES.get(config["board"]), {**config["spi"], **chip}
     return {
         lead: "" if (pin := pins.get(lead)) is None else f" ({family.label(pin) if family else f'pin {pin}'})"
-        for lead in ("sck", "mosi", "miso", "cs_pin", "drdy_pin")
+        for lead in ("sck", "mosi", "miso", "cs_pin", "drdy_pin", "feedback_pin")
     }
 
 

@@ -4,12 +4,19 @@ from typing import Annotated
 
 import typer
 
-from emisso.cli.common import Json, Output
+from emisso.cli.common import Json, Output, say
 from emisso.cli.live import Port, Record, Sim, Target, open_bench
 from emisso.errors import InstrumentError
+from emisso.live import Prompt
 from emisso.reports import terminal
 
 commands = typer.Typer()
+
+_BEFORE_HEATING = (
+    "Each heater will be pulsed until its sensor rises by about 1 K. One whose sensor does not answer gets "
+    "its config's response_s of full power (120 s by default). Ctrl-C stops the test. "
+    "Switch the heaters' supply on, keep hands clear, and stay by the switch."
+)
 
 
 @commands.command("flash")
@@ -42,14 +49,29 @@ def flash_command(
 
 @commands.command("selftest")
 def selftest_command(
-    port: Port = None, sim: Sim = None, target: Target = None, record: Record = None, json: Json = False
+    port: Port = None,
+    sim: Sim = None,
+    target: Target = None,
+    record: Record = None,
+    json: Json = False,
+    heat: Annotated[
+        bool, typer.Option("--heat", help="After asking, pulse each heater and see which sensor answers.")
+    ] = False,
+    yes: Annotated[bool, typer.Option("--yes", help="With --heat, do not ask.")] = False,
 ) -> None:
-    """Name any chip or lead that is missing or miswired (exit status 3). Switches no heater."""
+    """Name any chip or lead that is missing or miswired (exit status 3). Heats only with --heat."""
     from emisso.boards import selftest
+    from emisso.boards.heating import refuse_if_on
     from emisso.reports.boards import selftest_report
 
-    with open_bench(port, sim, target, record) as bench, bench.controller() as controller:
-        report = selftest_report(selftest(controller, bench.clock), bench.target)
+    asks = heat and not yes and sim is None
+    with open_bench(port, sim, target, record, keyboard=asks) as bench, bench.controller() as controller:
+        if heat:
+            refuse_if_on(controller)
+            if asks:
+                bench.ask(Prompt(_BEFORE_HEATING), watch=False)
+        result = selftest(controller, bench.clock, heat=heat, progress=lambda text: say(text, "dim"))
+        report = selftest_report(result, bench.target)
     try:
         Output(json).deliver(report)
     except typer.Exit:

@@ -60,6 +60,11 @@ class Port:
         self.close()
 
     def close(self) -> None:
+        if sys.platform == "win32":
+            # Windows drops DTR first, and RTS without DTR resets an ESP32.
+            with contextlib.suppress(*PORT_ERRORS):
+                self._serial.rts = False
+                self._serial.dtr = False
         with contextlib.suppress(*PORT_ERRORS):
             self._serial.close()
 

@@ -53,7 +53,7 @@ class LoopStatus:
     drift_k_min: float | None
     glitches: int
     uptime_s: float
-    warning: str | None = None  # more-power, less-power, power-withheld or may-be-hot
+    warning: str | None = None  # such as more-power or may-be-hot; docs/scpi.md lists them
 
 
 @dataclass(frozen=True)
@@ -167,6 +167,29 @@ class Loop:
 
     def set_cutout(self, cutout_c: float) -> None:
         self.configure("PROT:SCUT:LEV", "cutout in °C", cutout_c)
+
+    def available_power_pct(self) -> float:
+        """What the power limits allow at the present temperature."""
+        return float(self._if_known("POW:AVA?") or 100)
+
+    def limit_reading_c(self) -> float | None:
+        """Of the limit sensor, if the loop has one that reads."""
+        return optional_number(self.source("LIM:STAT?").split(",")[0])
+
+    def lacks_limit_gap(self) -> bool:
+        """Whether no autotune has yet compared the limit sensor with the control sensor."""
+        return self.source("LIM:GAP?") == "NONE"
+
+    def pulse(self, seconds: float) -> None:
+        """Heat with all the power allowed, for up to 120 s. The board itself ends the pulse."""
+        try:
+            self._request(f"OUTP{self.number}:PULS {seconds:.1f}")
+        except CommandRefused as refusal:
+            if refusal.code != _UNKNOWN_COMMAND:
+                raise
+            raise InstrumentError(
+                "This firmware cannot pulse a heater. Update it with `emisso flash`."
+            ) from None
 
     def gains(self) -> list[list[float]]:
         """Rows of at_c, kp_per_k, ti_s and td_s."""

@@ -33,6 +33,24 @@ _TRIPS = {
         "the temperature passed the cutout",
         "Let it cool, and check the relay and the cutout",
     ),
+    "limit-temperature": (
+        "the limit sensor passed its cutout",
+        "Let it cool. If the control sensor read much less, check that it sits in its hole",
+    ),
+    "limit-sensor": ("the limit sensor or its converter has failed", "Find the lead with `emisso selftest`"),
+    "sensors-apart": (
+        "the limit sensor and the control sensor differ by more than they did when the loop was tuned",
+        "Check that both sit in their holes, and distrust recent readings; if one was moved on purpose, "
+        "let the source cool and tune it again",
+    ),
+    "relay-welded": (
+        "the safety relay's auxiliary contact says that it is closed, although its coil is off",
+        "Cut the heater's power, and replace the relay; or check the contact's lead and feedback_contact",
+    ),
+    "relay-open": (
+        "the safety relay's auxiliary contact says that it is open, although its coil is on",
+        "Check the coil's supply and driver, and the contact's lead",
+    ),
     "watchdog": ("the firmware hung and its watchdog restarted it", "Check the board's supply and shielding"),
     "firmware-error": (
         "the firmware stopped on an error",
@@ -44,10 +62,10 @@ _TRIPS = {
 def explain_trip(trip: str) -> str:
     """Cause and remedy, also for a trip that only a newer firmware knows."""
     cause, remedy = _TRIPS.get(trip, ("see the firmware's reference", "Remove the cause"))
-    return (
-        f"{trip}: {cause}. The heater is off and the safety relay is open. "
-        f"{remedy}. Then run `emisso off --clear`."
-    )
+    state = "The heater is off and the safety relay is open"
+    if trip == "relay-welded":
+        state = "The heater is switched off, but the safety relay cannot back that up"
+    return f"{trip}: {cause}. {state}. {remedy}. Then run `emisso off --clear`."
 
 
 _WARNINGS = {
@@ -62,6 +80,7 @@ _WARNINGS = {
         "its reading does not follow the heater, so the power is held back for a while. Shut any door; "
         "if the reading does not recover, the loop will trip"
     ),
+    "relay-welded": "its safety relay has not opened. Cut the heater's power, and replace the relay",
     "may-be-hot": (
         "its sensor reads below its range, but the source was hot a while ago and will not be heated blind. "
         "Check that nothing blocks a pyrometer's view or shorts a couple. Then wait for the source to cool "

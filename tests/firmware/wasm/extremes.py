@@ -31,6 +31,14 @@ class Pin:
         self.level = level
 
 
+class Contact:
+    def __init__(self, coil):
+        self.coil = coil
+
+    def value(self):
+        return 1 - self.coil.level
+
+
 class LockedApp(App):
     def tick(self, now):
         heap_lock()
@@ -41,23 +49,28 @@ class LockedApp(App):
 
 
 class Bench:
-    def __init__(self, chip, start_c, start_ms=0, cools=False):
+    def __init__(self, chip, start_c, start_ms=0, cools=False, options=None):
         loop = {"kind": "blackbody", "heater_pin": 0, "relay_pin": 1, "cooler_pin": 2 if cools else None}
         loop.update({"min_c": -50, "max_c": 2500, "cutout_c": 2590, "sensor": dict(SENSORS[chip])})
         loop["sensor"].update({"chip": chip, "cs_pin": 3})
+        loop.update(options or {})
         self.files = {
             "config.json": json.dumps({"version": 1, "board": "x", "spi": {}, "loops": [loop]}).encode()
         }
-        self.chip, self.now, self.pins = chip, int(str(start_ms)), [Pin() for _ in range(4)]
+        self.chip, self.now, self.pins = chip, int(str(start_ms)), [Pin() for _ in range(6)]
         self.registers, self.result = bytearray(16), bytearray(3)
         self.room = self.heater = self.body = start_c * 1_000_000  # µK
         self.power, self.frozen, self.noise, self.digest = 500_000, False, 1, 0
         self.incoming = self.outgoing = b""
+        self.analog, self.code = "analog" in loop, 0
         self.app = LockedApp(self)
         self.loop = self.app.loops[0]
 
     def write_readinto(self, sent, received):
         first, registers = sent[0], self.registers
+        if self.analog and not self.pins[5].level:
+            self.code = sent[1] << 8 | sent[2]
+            return
         for i in range(1, len(sent)):
             if first == 0x10 and self.chip == "ads1220":
                 received[i] = self.result[i - 1]
@@ -83,7 +96,10 @@ class Bench:
         pins, loop = self.pins, self.loop
         for _ in range(seconds * 10):
             flow = (self.heater - self.body) // 60
-            self.heater += (pins[0].level - pins[2].level) * pins[1].level * self.power - flow
+            power = (
+                self.code * self.power >> 16 if self.analog else (pins[0].level - pins[2].level) * self.power
+            )
+            self.heater += pins[1].level * power - flow
             self.body += flow // 9 - (self.body - self.room) // 20_000
             if not self.frozen:
                 self.convert()
@@ -122,7 +138,11 @@ class Bench:
         return self
 
     def output(self, pin, level):
+        self.pins[pin].value(level)
         return self.pins[pin]
+
+    def input(self, pin):
+        return Contact(self.pins[1])
 
     def ticks_ms(self):
         return self.now
@@ -164,7 +184,24 @@ def lifetimes(label, start_ms):
     bench.run(15).report("fault " + label)
 
 
+def options():
+    """The limit sensor shares the chip, and reads it on another scale."""
+    sensor = {"chip": "ads1220", "cs_pin": 4, "low_mv": 400, "low_c": -50, "high_mv": 2000, "high_c": 2500}
+    keys = {"limit": {"cutout_c": 2490, "sensor": sensor}, "feedback_pin": 6}
+    keys["analog"] = {"cs_pin": 5, "signal": "0-10V"}
+    keys["power_limit_pct"] = [[-50, 1], [-49.99, 100], [2500, 40]]
+    for start_c, gap in ((20, "3000,-3000,3000,1"), (2400, "-273,3000,3000,1"), (2400, "2400,0,0,100")):
+        bench = Bench("ads1220", start_c, options=keys).run(1)
+        bench.send("SOUR:LIM:GAP %s;:SOUR:POW:TABL -273,100,3000,1;:OUTP:PULS 1" % gap).run(2)
+        bench.send("SOUR:SPO 2450;:OUTP 1").run(4).send("SOUR:POW:LIM 1").run(3).send("OUTP 0").run(1)
+        bench.report("options " + gap)
+    curve = [1_000_225_000, 3_915_500_000_000_000, -646_900_000_000, -4_183_000, 4_300_123_000]
+    certified = {"sensor": {"chip": "max31865", "cs_pin": 3, "curve": curve}}
+    Bench("max31865", 800, options=certified).run(2).report("certified")
+
+
 extremes()
+options()
 lifetimes("plain", lambda t: 0)
 lifetimes("wrapped", lambda t: WRAP - t * 1000 - 50)
 Bench("ads1220", 20, cools=True).send("SOUR:TUNE 50").run(420).report("autotune")

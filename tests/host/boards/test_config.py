@@ -9,6 +9,10 @@ from emisso.bundle import BOARD_CONFIGS
 from emisso.errors import InputError
 from emisso.files.jobs import read_toml
 from emisso.starters import write_starter
+from emisso_fw.app import App
+from emisso_hil.agent.board import VirtualBoard
+from emisso_hil.agent.circuit import Circuit
+from emisso_hil.scenario import ChipSwitches
 
 PYROMETER = {"chip": "ads1220", "cs_pin": 13, "low_mv": 400, "low_c": 0, "high_mv": 2000, "high_c": 1000}
 
@@ -144,3 +148,57 @@ def test_a_bad_config_is_refused_before_any_port_is_opened(cli, edited):
     result = cli("flash", edited({"loops.0.heater_pin": 3}), "--port", "no-such-port", "--json")
     assert (result.status, result.out) == (2, "")
     assert "uses already" in result.err
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"), [("ESP32-S3", "esp32-s3"), ("Raspberry Pi Pico 2", "pico2"), ("Pyboard D", "pyboard")]
+)
+def test_a_config_may_name_its_board_as_on_the_box(edited, typed, name):
+    assert load_board(edited({"board": typed}, name)) == load_board(typed) == load_board(name)
+
+
+LIMIT = {"cutout_c": 570, "sensor": {"chip": "max31856", "cs_pin": 10, "type": "K"}}
+ANALOG = {"chip": "ad5662", "cs_pin": 1, "signal": "4–20 mA"}
+CERTIFICATE = {
+    "loops.0.sensor.r0_ohm": 100.0225,
+    "loops.0.sensor.a": 3.9155e-3,
+    "loops.0.sensor.b": -6.469e-7,
+}
+
+
+def test_every_option_reaches_the_firmware(edited):
+    options = {"limit": LIMIT, "analog": ANALOG, "feedback_pin": 27, "heater_pin": None}
+    options["power_limit_pct"] = [[20, 25], [400, 100]]
+    config = load_board(edited(CERTIFICATE | {f"loops.1.{key}": value for key, value in options.items()}))
+    files = {"config.json": config.firmware_json()}
+    circuit = Circuit(json.loads(files["config.json"]), ChipSwitches().model_dump())
+    first, second = App(VirtualBoard(circuit, files, 0, 1)).loops
+    assert first.probe.curve == (100_022_500, 39155 * 10**11, -6469 * 10**8, -4_183_000, 430 * 10**6)
+    assert (second.limit_sensor.cutout, second.most, second.outputs.feedback.closed) == (
+        570_000,
+        1 << 22,
+        False,
+    )
+    second.outputs.rest()
+    assert second.outputs.signal() == 4000
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"loops.1.heater_pin": None}, r"loops\[2\].heater_pin is missing"),
+        ({"loops.1.analog": ANALOG, "loops.1.cooler_pin": 6}, "only heats"),
+        ({"loops.1.analog": ANALOG | {"cs_pin": 13}}, "sensor.cs_pin uses already"),
+        ({"loops.1.feedback_contact": "nc"}, "needs feedback_pin"),
+        ({"loops.1.limit": LIMIT | {"cutout_c": 500}}, "limit.cutout_c is 500 °C, not above"),
+        ({"loops.1.limit": LIMIT | {"cutout_c": 1372}}, "reads from -200 to 1372"),
+        ({"loops.1.power_limit_pct": 0.5}, "a percentage from 1 to 100"),
+        ({"loops.1.power_limit_pct": [[400, 100], [20, 25]]}, "rising temperatures"),
+        ({"loops.0.sensor.r0_ohm": 102.1}, "within 2 %"),
+        ({"loops.0.sensor.a": 3.9155e-3}, "both a and b"),
+        (CERTIFICATE | {"loops.0.sensor.b": 6.469e-7}, r"sensor\.b"),
+    ],
+)
+def test_a_wrong_option_is_refused(edited, changes, said):
+    with pytest.raises(InputError, match=said):
+        load_board(edited(changes))

@@ -28,5 +28,6 @@ def test_the_diagram_shows_the_pins_of_the_pico():
 
 def test_every_key_is_explained():
     tables = config.Spi, config.Loop, config.Rtd, config.Thermocouple, config.Pyrometer, config.Thermopile
+    tables += config.LimitSensor, config.Analog
     keys = {key for table in (config.BoardConfig, *tables) for key in table.model_fields}
     assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", PAGE)] == []

@@ -1,7 +1,5 @@
 """The emissometer's commands."""
 
-from emisso_fw.control.acquisition import RUNNING
-from emisso_fw.drivers.ads1220 import CONVERSION_MS
 from emisso_fw.kernels.fixed import rounded
 from emisso_fw.link.numbers import show
 from emisso_fw.link.status import CONFLICT, MISSING, NO_DATA, NO_HARDWARE, TOO_MANY, ScpiError
@@ -26,7 +24,7 @@ def _record(call: "Call") -> "Record":
 
 
 def _arm(call: "Call") -> None:
-    if _thermopile(call).state == RUNNING:
+    if _thermopile(call).running:
         raise ScpiError(CONFLICT, "a record is being taken")
     _thermopile(call).arm(call.app.uptime_ms)
 
@@ -35,7 +33,13 @@ def _result(call: "Call") -> str:
     record = _record(call)
     first = record.samples[0][0] if record.samples else call.app.uptime_ms
     edge = -1 if record.edge is None else record.edge - first
-    counts = _thermopile(call).number, record.flags, len(record.samples), edge, CONVERSION_MS
+    counts = (
+        _thermopile(call).number,
+        record.flags,
+        len(record.samples),
+        edge,
+        _thermopile(call).conversion_ms,
+    )
     known = [sample[2] for sample in record.samples if sample[2] is not None]
     hemisphere = (rounded(sum(known), len(known)), min(known), max(known)) if known else (None, None, None)
     return ",".join(

@@ -116,7 +116,9 @@ def _cold(call: "Call") -> None:
 
 
 def _warning(call: "Call") -> str:
-    guards = call.loop.guards
+    guards, feedback = call.loop.guards, call.loop.outputs.feedback
+    if feedback and feedback.fault:
+        return feedback.fault
     if guards.blind_start.too_warm:
         return "may-be-hot"
     if call.loop.running and guards.ceiling < FULL:

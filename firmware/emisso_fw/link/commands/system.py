@@ -7,6 +7,7 @@ from emisso_fw.link.status import CONFLICT, STORAGE_FAULT, ScpiError
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from emisso_fw.app import App
+    from emisso_fw.control.probe import Probe
     from emisso_fw.link.scpi import Call, Table
 
 _POWER = 8  # SCPI's bit for a questionable power
@@ -17,15 +18,22 @@ def kinds(app: "App") -> str:
 
 
 def health(app: "App") -> "list[tuple[str, str, str]]":
-    """Part, chip and result for each sensor."""
+    """Part, chip and result for each sensor, and for each relay that reports back."""
     parts = []
-    for index, loop in enumerate(app.loops):
-        probe = loop.probe
-        result = probe.fault or ("ok" if probe.blind or probe.temperature is not None else "pending")
-        parts.append(("LOOP%d" % (index + 1), probe.chip_name.upper(), result))
+    for number, loop in enumerate(app.loops, 1):
+        parts.append(_sensor_health("LOOP%d" % number, loop.probe))
+        if loop.limit_sensor:
+            parts.append(_sensor_health("LIMIT%d" % number, loop.limit_sensor.probe))
+        if loop.outputs.feedback:
+            parts.append(("RELAY%d" % number, "CONTACT", loop.outputs.feedback.fault or "ok"))
     if app.acquisition:
         parts.append(("THERMOPILE", "ADS1220", app.acquisition.health))
     return parts
+
+
+def _sensor_health(part: str, probe: "Probe") -> "tuple[str, str, str]":
+    result = probe.fault or ("ok" if probe.blind or probe.temperature is not None else "pending")
+    return part, probe.chip_name.upper(), result
 
 
 def _config(call: "Call") -> str:
