@@ -1,4 +1,4 @@
-"""CPU time of `emisso verify --out` on the starter job: issued anew, given again, and without documents."""
+"""CPU time of `emisso --help`, and of `emisso verify` on the starter job with and without its documents."""
 
 import os
 import statistics
@@ -12,8 +12,8 @@ from emisso.starters import write_starter
 RUNS = 5
 
 
-def cpu_s(folder: Path, *options: str) -> float:
-    command = [sys.executable, "-m", "emisso", "verify", "job.toml", *options]
+def cpu_s(folder: Path, *arguments: str) -> float:
+    command = [sys.executable, "-m", "emisso", *arguments]
     before = os.times()
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     after = os.times()
@@ -24,9 +24,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_starter("verify", folder)
-        issuing = [("--out", "report", "--overwrite", "--book", f"{run}.sqlite") for run in range(RUNS)]
-        for label, runs in (("issued", issuing), ("given again", issuing), ("without --out", [()] * RUNS)):
-            print(f"verify, {label}: {statistics.median(cpu_s(folder, *options) for options in runs):.2f} s")
+        cpu_s(folder, "verify", "job.toml")  # so that Python's bytecode is cached
+        issuing = [f"verify job.toml --out report --overwrite --book {run}.sqlite" for run in range(RUNS)]
+        cases = {
+            "--help": ["--help"] * RUNS,
+            "verify, issued": issuing,
+            "verify, given again": issuing,
+            "verify, without --out": ["verify job.toml"] * RUNS,
+        }
+        for label, lines in cases.items():
+            print(f"{label}: {statistics.median(cpu_s(folder, *line.split()) for line in lines):.2f} s")
 
 
 if __name__ == "__main__":

@@ -11,59 +11,25 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from emisso import __version__
-from emisso.cli import (
-    boards,
-    budget,
-    calibrate,
-    characterize,
-    control,
-    demo,
-    emissivity,
-    init,
-    inspect,
-    instruments,
-    logs,
-    measure,
-    monitor,
-    records,
-    rig,
-    spectral,
-    standards,
-    tune,
-    ui,
-    verify,
-    wall,
-)
-from emisso.cli.common import say
+from emisso.cli import logs
+from emisso.cli.group import Group
+from emisso.cli.signals import stop_as_by_ctrl_c
 from emisso.errors import EmissoError, InputError
-from emisso.live.desktop import stop_as_by_ctrl_c
 
 _log = logging.getLogger(__name__)
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 INTERNAL_ERROR = 70
 
 app = typer.Typer(
     name="emisso",
+    cls=Group,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 done; 1 done, verdict unfavourable; 2 bad input; 3 instrument fault.",
 )
-# Each of these modules imports its method only when its command runs, which keeps the start quick.
-_PANELS = {
-    "Start": [demo, ui, init, inspect],
-    "Measure": [measure, emissivity, characterize, verify, calibrate, spectral, wall, budget],
-    "Controller": [instruments, control, monitor, tune, boards],
-    "Lab book": [records, standards],
-    "Simulation": [rig],
-}
-for _panel, _modules in _PANELS.items():
-    for _module in _modules:
-        for _command in (*_module.commands.registered_commands, *_module.commands.registered_groups):
-            _command.rich_help_panel = _panel
-        app.add_typer(_module.commands)
 
 
 def _print_version(asked: bool) -> None:
@@ -81,21 +47,13 @@ def _options(
     """Controller and calibration suite for thermal-radiation labs. New here? Try `emisso demo`."""
 
 
-def _completed(command: Any, shared: list[Any]) -> Any:
-    """Give every command the `shared` options, so that they may stand anywhere on the line."""
-    command.params += shared
-    for parameter in command.params:
-        if getattr(parameter, "is_flag", False):
-            parameter.metavar = ""  # else the help shows `--json <bool>`, as if a flag took a value
-    for subcommand in getattr(command, "commands", {}).values():
-        _completed(subcommand, shared)
-    return command
-
-
 def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out one command line and return its exit status."""
     with logs.options(sys.argv[1:] if arguments is None else arguments) as shared:
-        status = _status(_completed(typer.main.get_command(app), shared), arguments)
+        group = typer.main.get_command(app)
+        assert isinstance(group, Group)
+        group.share(shared)
+        status = _status(group, arguments)
         _log.info("Exit status %d", status)
     return status
 
@@ -107,19 +65,25 @@ def _status(command: Any, arguments: Sequence[str] | None) -> int:
         return int(done.code or 0)
     except EmissoError as error:
         _log.info("Error: %s", error)
-        say(f"Error: {error}", "red")
+        _complain(f"Error: {error}")
         return error.exit_status
     except OSError as error:
-        say(f"Error: {error.filename or 'the system refused'}: {error.strerror or error}.", "red")
+        _complain(f"Error: {error.filename or 'the system refused'}: {error.strerror or error}.")
         return InputError.exit_status
     except Exception as error:
         _log.info("Internal error", exc_info=True)
         if os.environ.get("EMISSO_DEBUG"):
             raise
         # Python's own status for a crash is 1, which a script would take for a verdict.
-        say(f"Internal error: {error!r}. Please report it; EMISSO_DEBUG=1 shows where it arose.", "red")
+        _complain(f"Internal error: {error!r}. Please report it; EMISSO_DEBUG=1 shows where it arose.")
         return INTERNAL_ERROR
     return 0
+
+
+def _complain(text: str) -> None:
+    from emisso.cli.common import say  # which loads Rich
+
+    say(text, "red")
 
 
 def main() -> NoReturn:
@@ -130,6 +94,7 @@ def main() -> NoReturn:
     # Loading and plotting make a great many objects that last. Searching them for garbage, also once more
     # at the exit, would take a tenth of a command's time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # else it searches every installed package
     status = run()
     gc.freeze()
     sys.exit(status)

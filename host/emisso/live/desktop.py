@@ -1,20 +1,15 @@
-"""What a long run asks of the computer: to stay awake, and to stop the run in good order."""
+"""Keeping the computer awake during a long run."""
 
 import contextlib
 import logging
 import os
-import signal
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 
 _log = logging.getLogger(__name__)
 
 _CONTINUOUS, _SYSTEM_REQUIRED = 0x80000000, 0x1  # for SetThreadExecutionState
-_CLOSE_EVENT = 2  # and above it, logging off and shutting down
-_GRACE_S = 4.5  # Windows ends the process when the handler returns, and after 5 s at the latest
-_handlers: list[object] = []  # Windows keeps only their addresses
 
 
 @contextlib.contextmanager
@@ -45,23 +40,3 @@ def _inhibitor() -> list[str]:
     if os.path.isdir("/run/systemd/system"):
         return ["systemd-inhibit", "--what=sleep", "--who=emisso", "--why=A heater is in use"]
     return []
-
-
-def stop_as_by_ctrl_c() -> None:
-    """From now on, closing the console or a polite kill raises KeyboardInterrupt in the main thread."""
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
-    if sys.platform == "win32":
-        import ctypes
-
-        _handlers.append(ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(_on_console_event))
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(_handlers[-1], True)
-
-
-def _on_console_event(event: int) -> bool:
-    if event >= _CLOSE_EVENT:
-        signal.raise_signal(signal.SIGINT)
-        time.sleep(_GRACE_S)
-    return event >= _CLOSE_EVENT
