@@ -146,6 +146,15 @@ def test_the_files_hold_the_result_and_give_the_same_total_again(tmp_path, cli):
         assert found["total"]["u"] <= again["u"] < 1.05 * found["total"]["u"]
 
 
+def test_a_column_for_the_wavelengths_uncertainty_is_not_read_back_as_an_axis(tmp_path, cli):
+    rows = [f"{um},0.8,0.03,{um % 3 * 1e-6},0.01" for um in range(2, 40)]
+    path = tmp_path / "spectral.csv"
+    path.write_text("\n".join(["wavelength_um,emissivity,u,u_sample_signal.wavelength,u_fill", *rows]))
+    found = cli("total", path, "--temperature-c", 20, "--from-um", 8, "--to-um", 14, "--json").json
+    assert found["normal"]["u"] == pytest.approx(0.03)
+    assert found["warnings"] == []
+
+
 @pytest.mark.slow
 def test_a_series_has_the_plots_against_temperature(tmp_path, cli):
     cli("init", "spectral-series", "--out", tmp_path)

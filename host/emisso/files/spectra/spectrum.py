@@ -100,6 +100,8 @@ def x_unit_named(label: str) -> str:
 
 def is_axis_label(label: str) -> bool:
     """Whether a heading names wavelengths or wavenumbers, as "film 50 nm" and "radiance per µm" do not."""
+    if re.search(r"(?i)^u_|uncertainty", label):  # that of the wavelength is no axis
+        return False
     if WAVE_WORDS.search(label):
         return quantity_named(label) in ("unknown", "other") or bool(WAVE_WORDS.match(label))
     is_size = re.search(r"(?i)\d\s?([uµμn]m|mi[ck]ron)", label)
