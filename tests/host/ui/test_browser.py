@@ -1,11 +1,13 @@
 """The page in Chromium, used as a technician would. Every wait is for a condition."""
 
 import json
+import os
 import re
 import tomllib
 
 import pytest
 import tomli_w
+from playwright.sync_api import Error, expect, sync_playwright
 
 from emisso.starters import write_starter
 from emisso.ui.forms import starter_methods
@@ -15,17 +17,17 @@ from support.emissometer import SURFACES, plan_keys
 from support.live import CAVITY
 from support.ui import CHROMIUM, OFFLINE, PATIENCE_S, Client, until
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on PATH")]
+pytestmark = pytest.mark.slow
 
 MARKUP = '<img src=x onerror="document.title=1"> & <b>'
 
 
 @pytest.fixture(scope="module")
 def browser():
+    if not CHROMIUM:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on PATH")
     expect.set_options(timeout=PATIENCE_S * 1000)
-    with playwright.sync_playwright() as driver:
+    with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
 
 
@@ -364,7 +366,7 @@ def test_the_browser_is_held_to_each_guard(serve, lab, page, monkeypatch):
     monkeypatch.setattr("emisso.ui.app.MAX_UPLOAD_BYTES", 10)
     assert status("/api/upload?path=job.toml&name=a.csv", method="POST", body="1" * 11) == 413
     assert list(lab.iterdir()) == []
-    with pytest.raises(playwright.Error, match="TrustedHTML"):
+    with pytest.raises(Error, match="TrustedHTML"):
         page.evaluate("document.body.innerHTML = '<b>'")
     page.evaluate("document.body.setAttribute('style', 'display: none')")
     expect(button(page, "Off")).to_be_visible()
