@@ -106,6 +106,7 @@ def autotune(
     loop.check()
     log: list[tuple[float, float, float]] = []
     with loop.reserved("emisso tune"), loop.off_at_exit(only_on_failure=hold):
+        clock.sleep(0)  # where a stop that came before the reservation is raised
         loop.start_tune(target_c)
         loop.off_after_silence(LONGEST_SILENCE_S)
         while True:

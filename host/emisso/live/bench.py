@@ -135,6 +135,7 @@ class Bench:
         return self._source
 
     def hold(self, setpoint_c: float) -> None:
+        self.sleep(0)  # a stop that came before the source was reserved must keep it cold
         _log.info("Holding %g °C", setpoint_c)
         self.source.off_after_silence(HOST_SILENCE_S)  # going off has cleared it
         self.source.hold(setpoint_c)
