@@ -199,8 +199,9 @@ def result(desk: Desk, key: str) -> dict[str, Any]:
     return desk.results.view(key)
 
 
-@query
+@action
 def search(desk: Desk, words: str = "") -> dict[str, Any]:
+    """An action, since opening a lab book of an earlier release upgrades it."""
     return records.search(desk.book, words)
 
 

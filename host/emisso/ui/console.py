@@ -19,6 +19,7 @@ class Browser(Console):
 
     def __init__(self) -> None:
         self.stopping = threading.Event()
+        self.left_on = ""  # what the operator must do about a source that no command switches off
         self._lock = threading.RLock()
         self._lines: deque[dict[str, Any]] = deque(maxlen=_MOST_LINES)
         self._progress: Progress | None = None

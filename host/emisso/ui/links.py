@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from emisso.control import set_temperature
 from emisso.errors import InputError
 from emisso.instrument import BoardRestarted, Controller, Identity, LoopInfo, LoopStatus
-from emisso.instrument.bus import Device, Instrument
+from emisso.instrument.bus import Device, Instrument, off_in_use
 from emisso.instrument.devices import parked_text
 from emisso.instrument.loop import HOST_SILENCE_S
 from emisso.instrument.trips import explain_trip, explain_warning
@@ -132,7 +132,7 @@ def _shown(number: int, info: LoopInfo, status: LoopStatus) -> Shown:
         (info.min_c, info.max_c),
         trip=for_page(f"Loop {number} has tripped on {explain_trip(status.trip)}") if status.trip else "",
         warning=for_page(explain_warning(number, status.warning)) if status.warning else "",
-        note="" if info.tuned else "Not tuned to its source yet.",
+        note="" if info.tuned else "Not tuned yet: type its usual temperature, and press Tune.",
         can=["set", "ramp", "tune"],
     )
 
@@ -157,11 +157,15 @@ class DriverLink(Link):
         self._instrument.hold(setpoint_c)
 
     def off(self, number: int | None = None) -> str:
-        if not self._instrument.is_source:
+        source = self._instrument.is_source and self._instrument
+        if source:
+            source.off()
+        reached = [(self.identity, source.safe_setpoint_c())] if source else []
+        if number is None:  # as `emisso off` does: a run's source may have another address on this line
+            reached = off_in_use(self._instrument.device.port)
+        if not reached:
             return "This instrument only reads a temperature, so there is nothing here to switch off."
-        self._instrument.off()
-        safe_c = self._instrument.safe_setpoint_c()
-        return "" if safe_c is None else parked_text(self.identity.describe(), safe_c)
+        return " ".join(parked_text(one.describe(), safe_c) for one, safe_c in reached if safe_c is not None)
 
     def close(self) -> None:
         self._instrument.close()

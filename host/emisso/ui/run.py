@@ -40,17 +40,18 @@ class Run:
         try:
             end = {"state": "done", "result": work(self.console)}
         except KeyboardInterrupt:
-            end = {"state": "stopped", "message": "Stopped, with the heater off."}
+            end = {"state": "stopped", "message": "" if self.console.left_on else "Its heater is off."}
         except SwitchedOff as error:
             kept = str(error).partition("\n")[2]
-            end = {"state": "stopped", "message": for_page(f"The heater was switched off. {kept}".strip())}
+            off = "" if self.console.left_on else "Its heater is off."
+            end = {"state": "stopped", "message": for_page(f"{off} {kept}".strip())}
         except EmissoError as error:
             end = {"state": "failed", "message": for_page(str(error))}
         except Exception as error:
             _log.info("Internal error", exc_info=True)
             end = {"state": "failed", "message": f"Internal error: {error!r}. Please report it."}
         self.console.ask(None)
-        self._end = end
+        self._end = end | {"left_on": self.console.left_on}
 
 
 class Runs:

@@ -14,8 +14,10 @@ from typing import Any
 from emisso.errors import EmissoError, InputError, InstrumentError
 from emisso.instrument import Controller, WallClock, find_port
 from emisso.instrument.bus import Device, find_driver, sources_in_use
+from emisso.instrument.devices import parked_text
 from emisso.instrument.loop import off_at_exit
 from emisso.live import Bench, open_bench
+from emisso.live.desktop import awake
 from emisso.ui.console import Browser
 from emisso.ui.links import ControllerLink, DriverLink, Link, Shown
 from emisso.ui.simulation import SPEEDS, TIMEOUT_S, Simulation
@@ -25,7 +27,12 @@ from emisso.ui.wording import for_page
 _log = logging.getLogger(__name__)
 
 _LOOK_S, _SIMULATED_LOOK_S, _RETRY_S = 0.5, 0.2, 2.0
+_BREATH_S = 0.02  # between two looks, so that Off gets its turn at the link
 _USUAL_BAUD = 9600
+_WENT_OFF = (
+    "Loop {} has gone off, but not from this page: by another program, at its panel, or because the computer "
+    "slept or the cable was out."
+)
 
 
 class Station:
@@ -46,6 +53,7 @@ class Station:
         self._link: Link | None = None
         self._loops: list[Shown] = []
         self._problem, self._seen_at, self._now_s = "", 0.0, 0.0
+        self._went_off = ""
         self._switched_on: set[int] = set()
         self._lent = False
         self._clock = WallClock()
@@ -84,7 +92,7 @@ class Station:
             started = Simulation(scenario, self._target, speed) if scenario else None
             self._leave()
             self.simulation, self._port = started, self._named
-            self._loops, self._problem, self.trends = [], "", defaultdict(Trend)
+            self._loops, self._problem, self._went_off, self.trends = [], "", "", defaultdict(Trend)
             self._switched_on.clear()
             self._look()
 
@@ -93,7 +101,7 @@ class Station:
         """The bench for a run."""
         with self._turn:
             self._require_open()
-            simulation, self._lent = self.simulation, True
+            simulation, self._lent, self._went_off = self.simulation, True, ""
         try:
             opened = (
                 simulation.bench(browser, stand_in=stand_in)
@@ -101,9 +109,17 @@ class Station:
                 else open_bench(browser, self._port)
             )
             with opened as bench:
-                yield bench
+                try:
+                    yield bench
+                finally:
+                    if bench.safe_setpoint_c is not None:
+                        browser.left_on = parked_text("The source", bench.safe_setpoint_c)
+                        if browser.should_stop():  # as by Ctrl-C, after which only the terminal can tell
+                            self.left_on = browser.left_on
         finally:
-            self._lent = False
+            with self._turn:
+                self._look()  # so that the run's end is not shown beside a loop that is still on
+                self._lent = False
 
     def hold(self, number: int, setpoint_c: float, rate_k_min: float | None, cutout_c: float | None) -> None:
         with self._turn:
@@ -113,6 +129,7 @@ class Station:
                 self._switched_on.add(number)
             self._connected().hold(number, setpoint_c, rate_k_min, cutout_c)
             self._switched_on.add(number)
+            self._went_off = ""
             self._look()
 
     def off(self, number: int | None = None) -> str:
@@ -124,6 +141,7 @@ class Station:
                 self._drop()
                 left = self._connected().off(number)
             self._look()
+            self._went_off = ""
             return left
 
     def clear_trip(self, number: int) -> None:
@@ -141,7 +159,7 @@ class Station:
             "speed": simulation and simulation.speed,
             "speeds": SPEEDS,
             "problem": self._problem,
-            "warnings": list(link.warnings) if link else [],
+            "warnings": (link and list(link.warnings)) or ([self._went_off] if self._went_off else []),
             "age_s": round(time.monotonic() - self._seen_at) if self._loops else None,
             "now_s": self._now_s,
             "loops": [asdict(loop) | {"on": loop.on} for loop in self._loops],
@@ -157,17 +175,29 @@ class Station:
 
     def _watch(self) -> None:
         while not self._closing.is_set():
-            began = time.monotonic()
-            with self._turn:
-                self._look()
-                simulation = self.simulation
-            pause_s = _RETRY_S if not self._link else _SIMULATED_LOOK_S if simulation else _LOOK_S
-            if simulation:
-                with contextlib.suppress(Exception):  # it was exchanged or has failed; the next look tells
-                    simulation.idle(pause_s, hurry=any(loop.on for loop in self._loops))
-            self._closing.wait(max(began + pause_s - time.monotonic(), 0.02))
+            holding = self._holding
+            # A computer that dozed off would end the warm-up that its user has walked away from.
+            with awake() if holding else contextlib.nullcontext():
+                while self._holding == holding and not self._closing.is_set():
+                    self._look_and_pause()
+
+    @property
+    def _holding(self) -> bool:
+        return bool(self._switched_on) and not self.simulation
+
+    def _look_and_pause(self) -> None:
+        began = time.monotonic()
+        with self._turn:
+            self._look()
+            simulation = self.simulation
+        pause_s = _RETRY_S if not self._link else _SIMULATED_LOOK_S if simulation else _LOOK_S
+        if simulation:
+            with contextlib.suppress(Exception):  # it was exchanged or has failed; the next look tells
+                simulation.idle(pause_s, hurry=any(loop.on for loop in self._loops))
+        self._closing.wait(max(began + pause_s - time.monotonic(), _BREATH_S))
 
     def _look(self) -> None:
+        held = self._switched_on & {loop.number for loop in self._loops if loop.on}
         try:
             self._loops = self._connected(only_join=self._lent).look()
             self._now_s = (self.simulation or self._clock).now()
@@ -182,6 +212,8 @@ class Station:
         self._problem, self._seen_at = "", time.monotonic()
         self._switched_on &= {loop.number for loop in self._loops if loop.on}
         for loop in self._loops:
+            if loop.number in held and loop.state == "off" and not self._lent:
+                self._went_off = _WENT_OFF.format(loop.number)
             setpoint_c = loop.setpoint_c if loop.on else None
             self.trends[loop.number].add(self._now_s, loop.reading_c, setpoint_c, loop.power_percent)
 
@@ -193,7 +225,8 @@ class Station:
             )
         if self._link is None:
             port = self._named or find_port()
-            device = next(iter(sources_in_use(port)), self._device)
+            # One that a run has named is remembered, so that Off still reaches it after a lost connection.
+            device = self._device = self._device or next(iter(sources_in_use(port)), None)
             if device is None and only_join and not self._loops:
                 raise InstrumentError(self._problem or "The run is opening the port.")
             if device is None and self._named and (driver := find_driver(port, _USUAL_BAUD)) != "emisso":

@@ -74,7 +74,7 @@ def test_no_get_changes_anything(client, lab):
     for name in api.ACTIONS:
         assert client.send("GET", f"/api/{name}?kind=budget&on=true").status == 405
     assert client.send("GET", "/api/upload?path=job.toml&name=a.csv", b"1").status in (404, 405)
-    for name, asked in {"catalogue": {}, "job": {"method": "budget"}, "search": {}, "state": {}}.items():
+    for name, asked in {"catalogue": {}, "job": {"method": "budget"}, "state": {}}.items():
         client.get(name, **asked)
     assert list(lab.parent.rglob("*")) == [lab]
 

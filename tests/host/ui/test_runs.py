@@ -34,7 +34,7 @@ def test_a_number_is_issued_once_between_the_page_and_the_command(client, lab, c
     write_starter("verify", lab)
     job = {"method": "verify", "path": "job.toml"}
     preview = client.get("result", key=client.post("compute", write=False, **job))
-    assert preview["files"] == [] and client.get("search")["rows"] == []
+    assert preview["files"] == [] and client.post("search")["rows"] == []
 
     issued = client.get("result", key=client.post("compute", write=True, **job))
     url = next(file["url"] for file in issued["files"] if file["name"] == "certificate.pdf")
@@ -48,8 +48,8 @@ def test_a_number_is_issued_once_between_the_page_and_the_command(client, lab, c
     )
 
     keys = tomllib.loads((lab / "job.toml").read_text("utf-8"))
-    [row] = client.get("search", words=keys["certificate"]["number"].lower())["rows"]
-    assert client.get("search", words="no such item")["rows"] == []
+    [row] = client.post("search", words=keys["certificate"]["number"].lower())["rows"]
+    assert client.post("search", words="no such item")["rows"] == []
     stored = client.post("record", show="session", session=row["session"])
     assert (
         client.send("GET", next(f["url"] for f in stored["files"] if f["name"] == "certificate.pdf")).body

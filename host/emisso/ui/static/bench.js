@@ -24,7 +24,7 @@ export async function benchPage(place, _, signal) {
       () => {
         replaced.abort();
         replaced = new AbortController();
-        cards = bench.loops.map((loop) => card(loop, bench.loops.length > 1 ? 230 : 380, replaced.signal));
+        cards = bench.loops.map((loop) => card(loop, bench.loops.length > 1 ? 15 : 24, replaced.signal));
         return cards.map((each) => each.element);
       },
     );
@@ -100,7 +100,7 @@ export function stateBadge(loop, stale) {
 }
 
 function card(first, height, signal) {
-  const [figures, messages, trouble] = [h(""), h(""), h("")];
+  const [now, figures, messages, trouble] = [h(""), h("dl.figures.live"), h(""), h("")];
   const name = `${first.name}, loop ${first.number}`;
   const element = h(
     "section.card.loop",
@@ -110,9 +110,8 @@ function card(first, height, signal) {
       ".side",
       {},
       h("h2", {}, first.name, h("span.quiet", {}, ` loop ${first.number}`)),
-      figures,
-      controls(first, trouble),
-      trouble,
+      now,
+      h("", {}, figures, controls(first, trouble), trouble),
     ),
     trend(first.number, height, signal),
   );
@@ -120,22 +119,21 @@ function card(first, height, signal) {
 
   function update(loop, stale) {
     const facts = [
-      ["Setpoint", loop.setpoint_c, 2, "°C"],
+      ["Setpoint", loop.on ? loop.setpoint_c : null, 2, "°C"],
       ["Power", loop.power_percent, 0, "%"],
       ["Instability", loop.instability_k, 3, "K"],
       ["Drift", loop.drift_k_min, 3, "K/min"],
     ].filter(([, value]) => value != null || loop.can.includes("tune"));
-    refresh(figures, [loop, stale], () => [
+    refresh(now, [loop, stale], () => [
       h(".reading.live", {}, fixed(loop.reading_c, loop.reading_c < 999.99 ? 2 : 1), h("small", {}, " °C")),
-      h("p", {}, stateBadge(loop, stale), h("span.quiet", {}, ` ${loop.note}`)),
-      h(
-        "dl.figures.live",
-        {},
-        facts.map(([label, value, digits, unit]) =>
-          h("", {}, h("dt", {}, label), h("dd", {}, `${fixed(value, digits)} ${unit}`)),
-        ),
-      ),
+      h("p", {}, stateBadge(loop, stale)),
+      loop.note && h("p.quiet", {}, loop.note),
     ]);
+    refresh(figures, facts, () =>
+      facts.map(([label, value, digits, unit]) =>
+        h("", {}, h("dt", {}, label), h("dd", {}, value == null ? "–" : `${fixed(value, digits)} ${unit}`)),
+      ),
+    );
     refresh(messages, [loop.trip, loop.warning], () => [
       loop.trip && notice("bad", h("p", {}, loop.trip), button("Clear the trip", clear)),
       loop.warning && notice("warning", loop.warning),
@@ -170,7 +168,11 @@ function controls({ number: loop, can, range_c: range }, trouble) {
       await post("tune", { loop, target_c: read(setpoint, true) });
       location.hash = link("run");
     });
-  const off = () => attempt(null, trouble, () => post("off", { loop }));
+  const off = () =>
+    attempt(null, trouble, async () => {
+      const [tone, text] = await post("off", { loop }).catch((error) => ["bad", `Not switched off. ${error.message}`]);
+      if (tone !== "good") fill(trouble, notice(tone, text));
+    });
   return h(
     "form",
     { onsubmit: set },

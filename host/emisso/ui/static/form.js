@@ -41,6 +41,7 @@ export class Form {
   /** `job` has `path`, `root` (a Slot) and `changed()`. */
   constructor(node, job) {
     Object.assign(this, { node, job, element: h(".form"), opened: new Set(), forms: new Map(), touched: new Set() });
+    this.added = new Set(); // the job's less usual keys that were asked for, one by one
     this.problems = [];
     this.serial = 0;
     this.draw();
@@ -121,10 +122,11 @@ export class Form {
       field.node.choices?.length === 1 && field.required && value.get(field.key) === field.node.choices[0];
     // A quantity that has its uncertainty in another form needs no empty box for u.
     const stated = node.quantity && ["U", "half_width", "resolution", "readings"].some((key) => value.has(key));
-    const usual = (field) => value.has(field.key) || (field.usual && !(stated && field.key === "u"));
+    const usual = (field) =>
+      value.has(field.key) || this.added.has(slot.key(field.key).id) || (field.usual && !(stated && field.key === "u"));
     const visible = fields.filter((field) => !fixedKey(field) && (open || usual(field)));
-    const spare = fields.filter((field) => !usual(field)).map((field) => field.label);
-    const named = spare.slice(0, slot.path.length ? 4 : undefined);
+    const spare = fields.filter((field) => !usual(field));
+    const named = spare.slice(0, 4).map((field) => field.label);
     const offer = node.quantity
       ? "Other forms …"
       : `More: ${named.join(", ")}${named.length < spare.length ? " …" : ""}`;
@@ -139,14 +141,25 @@ export class Form {
     const more =
       spare.length > 0 &&
       button(open ? "Fewer" : offer, toggle, "plain.more", { "data-of": slot.id, "aria-expanded": String(open) });
+    const grid = (parts, style = "") => parts.length > 0 && h(`.fields${style}`, {}, parts);
     const groups = drawn.filter((each) => each.matches("fieldset:not(.compact)"));
-    const grid = h(
-      ".fields",
-      {},
-      drawn.filter((each) => !groups.includes(each)),
-      node.quantity && more,
-    );
-    return [grid.firstChild && (slot.path.length ? grid : h(".card", {}, grid)), groups, !node.quantity && more];
+    const plain = drawn.filter((each) => each.matches(".field"));
+    const quantities = drawn.filter((each) => each.matches(".compact"));
+    const grids = [grid(plain), grid(quantities, ".quantities")].filter(Boolean);
+    if (slot.path.length) return [grids, groups, more];
+    return [grids.length > 0 && h(".card", {}, grids), groups, spare.length > 0 && this.offers(spare, slot)];
+  }
+
+  offers(fields, slot) {
+    const add = (field) => () => {
+      const { id } = slot.key(field.key);
+      this.added.add(id);
+      this.draw(id);
+      this.places.get(id).element.scrollIntoView({ block: "nearest" });
+    };
+    const offer = (field) =>
+      button(`+ ${field.label}`, add(field), "small", { title: field.help || null, "aria-label": `Show ${field.label}` });
+    return h("section.card", {}, h("h2", {}, "More"), h(".buttons.offers", {}, fields.map(offer)));
   }
 
   /** One key, with its label, unit and help. `extra` stands at the end of its heading. */
@@ -191,7 +204,8 @@ export class Form {
       field.unit && h("span.unit", {}, `, ${field.unit}`),
       field.required && h("span.needed", { title: "Needed", "aria-hidden": "true" }, " *"),
     ];
-    const help = field.help && h("p.help", { id: `help-${++this.serial}` }, field.help);
+    const words = [field.help, node.type === "area" && "Left, top, width and height."].filter(Boolean).join(" ");
+    const help = words && h("p.help", { id: `help-${++this.serial}` }, words);
     const control = this.control(node, slot, field);
     if (control) {
       const first = control.matches("input, select") ? control : control.querySelector("input");
@@ -200,13 +214,16 @@ export class Form {
       if (field.required) first.ariaRequired = "true";
       const head = h(".head", {}, h("label", { for: first.id, title: field.key }, label), extras);
       const onfocusout = () => (this.touched.add(slot.id), this.showProblems(this.problems));
-      const wide = ["file", "area"].includes(node.type) || shown(isScalar(value) ? value : "").length > 20;
+      const length = isScalar(value) ? shown(value).length : joined(value).length * (node.type === "row" ? 2 : 1);
+      const wide = ["file", "area"].includes(node.type) || length > 20;
       return this.place(slot, h(`.field${wide ? ".double" : ""}`, { onfocusout }, head, control, help), control);
     }
     const legend = h("legend", {}, h("span", { title: field.key }, label), extras);
     const style = node.quantity ? ".compact" : slot.path.length === 1 ? ".card" : "";
     const body = node.type === "table" ? this.table(node, slot) : this[node.type](node, slot, field);
-    return this.place(slot, h(`fieldset${style}`, { "aria-label": field.label }, legend, help, body), help || legend);
+    // A quantity's help stands under its boxes, as a field's does, so that the boxes of a row line up.
+    const parts = node.quantity ? [body[0], help, body.slice(1)] : [help, body];
+    return this.place(slot, h(`fieldset${style}`, { "aria-label": field.label }, legend, parts), help || legend);
   }
 
   /** The one control of a value that fits on a line; else null. */
@@ -314,7 +331,7 @@ export class Form {
       );
     });
     return [
-      h(".fields.entries", {}, entries),
+      entriesGrid(entries),
       button("+ Add", add, "small", { "aria-label": `Add to ${field.label}` }),
     ];
   }
@@ -360,10 +377,14 @@ export class Form {
       return h("form.inline.namer", { onsubmit }, this.hinted(input, node.names), h("button.small", {}, label));
     };
     return [
-      h(".fields.entries", {}, entries),
+      entriesGrid(entries),
       namer("+ Add", "", (name) => this.set(slot.key(name, true), empty(node.item), slot.key(name))),
     ];
   }
+}
+
+function entriesGrid(entries) {
+  return h(`.fields.entries${entries.some((each) => each.matches(".compact")) ? ".quantities" : ""}`, {}, entries);
 }
 
 function formName(form) {

@@ -1,13 +1,13 @@
 // What every page has: the menu, the Off button, and the alerts.
 
 import { benchPage } from "./bench.js";
-import { fill, fixed, h, notice, refresh } from "./dom.js";
+import { button, fill, fixed, h, notice, refresh } from "./dom.js";
 import { jobPage } from "./job.js";
 import { jobsPage } from "./jobs.js";
 import { recordPage, recordsPage } from "./records.js";
 import { resultPage } from "./report.js";
 import { runPage } from "./run.js";
-import { post, watch } from "./server.js";
+import { makeWayForOff, post, watch } from "./server.js";
 
 // Each page, and the entry of the menu that it belongs to.
 const PAGES = {
@@ -19,10 +19,13 @@ const PAGES = {
   records: [recordsPage, "records"],
   record: [recordPage, "records"],
 };
+const OFF_OVERDUE_MS = 3000;
+const OFF_SHOWN_MS = 8000;
 const byId = (id) => document.getElementById(id);
 let leaving = new AbortController();
 let here = "";
 let offCount = 0;
+let wasOn = false;
 
 function show() {
   const [name, query] = location.hash.slice(2).split("?");
@@ -42,21 +45,31 @@ function show() {
 async function switchOff() {
   const mine = ++offCount;
   const tell = (...what) => mine === offCount && fill(byId("told"), what);
+  const dismiss = button("Dismiss", () => tell(), "plain");
+  const cutPower = (state) => h("strong", {}, `${state} If a heater is on, cut its power. `);
   tell(notice("info", "Switching off …"));
+  const overdue = setTimeout(() => {
+    makeWayForOff();
+    tell(notice("bad", cutPower("Not switched off yet."), "The instrument or emisso ui is slow to answer."));
+  }, OFF_OVERDUE_MS);
   try {
-    tell(notice(...(await post("off"))));
-    setTimeout(tell, 8000);
+    const [tone, text] = await post("off");
+    tell(notice(tone, text, " ", tone !== "good" && dismiss));
+    if (tone === "good") setTimeout(tell, OFF_SHOWN_MS);
   } catch (error) {
-    tell(notice("bad", h("strong", {}, "Not switched off. If a heater is on, cut its power. "), error.message));
+    tell(notice("bad", cutPower("Not switched off."), error.message, " ", dismiss));
+  } finally {
+    clearTimeout(overdue);
   }
 }
 
-function alerts({ bench, run, silent, crowded }) {
+function alerts({ bench, run, silent, crowded, stale }) {
   if (crowded && silent)
     return [["warning", "Too many windows show this page. Click in this one to bring it up to date."]];
   if (silent)
     return [["bad", "No contact with emisso ui: these figures are old. Look at the window in which it was started."]];
-  const found = bench.problem && bench.loops.length ? [["bad", `These figures are old. ${bench.problem}`]] : [];
+  const why = bench.problem || "The instrument is slow to answer.";
+  const found = stale && bench.loops.length ? [["bad", `These figures are old. ${why}`]] : [];
   if (here !== "bench") {
     for (const loop of bench.loops) found.push(["bad", loop.trip], ["warning", loop.warning]);
   }
@@ -71,6 +84,10 @@ watch((state) => {
   const { bench, run, stale } = state;
   if (here === "run" && run?.state === "failed") failureSeen = run.number;
   document.body.classList.toggle("stale", stale);
+  document.body.classList.toggle("silent", state.silent);
+  const on = bench.loops.some((loop) => loop.on);
+  if (on && !wasOn) byId("told").querySelector(".good")?.remove(); // "Switched off" no longer holds
+  wasOn = on;
   byId("simulated").hidden = !bench.simulated;
   const glance = bench.loops
     .map((loop) => `${fixed(loop.reading_c, 1)} °C ${stale ? "(old)" : loop.state}`)
@@ -82,7 +99,8 @@ watch((state) => {
   );
   const running = ["running", "stopping"].includes(run?.state);
   document.querySelector('nav a[href="#/run"]').classList.toggle("busy", running);
-  document.title = run?.prompt ? "Your turn · emisso" : "emisso";
+  const tripped = bench.loops.some((loop) => loop.trip);
+  document.title = tripped ? "Tripped · emisso" : run?.prompt ? "Your turn · emisso" : "emisso";
 });
 
 history.replaceState(null, "", `/${location.hash}`); // the token has done its work, and stays out of bookmarks

@@ -2,7 +2,7 @@
 
 import { fill, h, link, notice } from "./dom.js";
 import { reportView } from "./report.js";
-import { get, post } from "./server.js";
+import { post } from "./server.js";
 
 const COLUMNS = ["Session", "Day", "Kind", "Number", "Item", "Serial", "Customer", "Result"];
 
@@ -19,7 +19,7 @@ export async function recordsPage(place, { words = "" }, signal) {
 
   async function search() {
     const mine = ++asked;
-    const answer = await get("search", { words: input.value }).catch((error) => error);
+    const answer = await post("search", { words: input.value }).catch((error) => error);
     if (mine !== asked || signal.aborted) return;
     history.replaceState(null, "", link("records", input.value ? { words: input.value } : {}));
     if (answer instanceof Error) return fill(found, notice("bad", answer.message));

@@ -111,11 +111,12 @@ function runView(signal) {
     ];
   }
 
-  function ended({ state: how, message, result, again }) {
+  function ended({ state: how, message, result, again, left_on: leftOn }) {
     const resume = (event) => attempt(event.target, trouble, () => post("start", again));
     return [
       h("p.now", {}, ENDS[how]),
       message && notice(how === "failed" ? "bad" : "info", message),
+      leftOn && notice("warning", leftOn),
       h(
         ".buttons",
         {},
@@ -208,7 +209,7 @@ function runView(signal) {
     refresh(chart, loopShown, () => {
       chartEnd.abort();
       chartEnd = new AbortController();
-      return trend(loopShown, 220, chartEnd.signal);
+      return trend(loopShown, 14, chartEnd.signal);
     });
   }
 

@@ -4,11 +4,21 @@ const SILENT_MS = 4000; // it speaks every second
 const OLD_S = 4; // it reads the instrument twice a second
 const MOST_LINES = 2000;
 
+let waiting = new AbortController();
+
+/** Give up all other requests: a browser opens only six connections, and Off must have one. */
+export function makeWayForOff() {
+  waiting.abort();
+  waiting = new AbortController();
+}
+
 async function request(path, options) {
+  const signal = path === "off" ? null : waiting.signal;
   let response;
   try {
-    response = await fetch(`/api/${path}`, options);
+    response = await fetch(`/api/${path}`, { ...options, signal });
   } catch {
+    if (signal?.aborted) throw new Error("Off came first, so this has had no answer. It may yet have been done.");
     throw new Error("emisso ui does not answer. Look at the window in which it was started.");
   }
   const text = await response.text();

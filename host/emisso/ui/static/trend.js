@@ -15,7 +15,14 @@ function temperatureRange(_, low, high) {
   return [low - margin, high + margin];
 }
 
-export function trend(loop, height, signal) {
+function temperatureTicks(_, ticks, __, ___, step) {
+  const digits = String(+step.toFixed(6)).split(".")[1]?.length ?? 0;
+  return ticks.map((tick) => `${fixed(tick, digits)} °C`);
+}
+
+/** `heightRem` is that of the plot. */
+export function trend(loop, heightRem, signal) {
+  const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
   let span = 3600;
   let zoom = null;
   let asked = 0;
@@ -30,11 +37,11 @@ export function trend(loop, height, signal) {
     ticks: { show: false },
     font: "13px system-ui",
   };
-  const shown = (digits, unit) => (_, value) => `${fixed(value, digits)} ${unit}`;
+  const shown = (digits, unit) => (_, value) => (value == null ? "–" : `${fixed(value, digits)} ${unit}`);
   const plot = new uPlot(
     {
       width: 300,
-      height,
+      height: heightRem * rem(),
       cursor: { y: false, drag: { setScale: false }, bind: { dblclick: () => () => view(span, null) } },
       scales: {
         c: { range: temperatureRange },
@@ -47,7 +54,7 @@ export function trend(loop, height, signal) {
           size: 30,
           values: (_, ticks, __, ___, step) => ticks.map((tick) => clock(tick, step < 60)),
         },
-        { ...axis, scale: "c", size: 76, values: (_, ticks) => ticks.map((tick) => `${+tick.toFixed(3)} °C`) },
+        { ...axis, scale: "c", size: 76, values: temperatureTicks },
         {
           ...axis,
           scale: "power",
@@ -115,7 +122,22 @@ export function trend(loop, height, signal) {
     }
   }
 
-  const sizes = new ResizeObserver(() => chart.clientWidth && plot.setSize({ width: chart.clientWidth, height }));
+  // uPlot itself follows only a mouse.
+  let touchedAt;
+  const fingerAt = (event) => event.clientX - plot.over.getBoundingClientRect().left;
+  const select = (event, done) => {
+    const left = Math.min(touchedAt, fingerAt(event));
+    plot.setSelect({ left, width: Math.abs(fingerAt(event) - touchedAt), top: 0, height: plot.over.clientHeight }, done);
+  };
+  const byFinger = (kind, then) => plot.over.addEventListener(kind, (event) => event.pointerType === "touch" && then(event));
+  byFinger("pointerdown", (event) => (touchedAt = fingerAt(event)));
+  byFinger("pointermove", (event) => select(event, false));
+  byFinger("pointerup", (event) => select(event, true));
+  byFinger("pointercancel", () => plot.setSelect({ width: 0, height: 0 }, false));
+
+  const sizes = new ResizeObserver(
+    () => chart.clientWidth && plot.setSize({ width: chart.clientWidth, height: heightRem * rem() }),
+  );
   sizes.observe(chart);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => plot.redraw(), { signal });
   signal.addEventListener("abort", () => (sizes.disconnect(), plot.destroy()));
