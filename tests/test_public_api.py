@@ -2,13 +2,11 @@
 
 import importlib
 import re
-from pathlib import Path
 
 import pytest
 
-DOCS = Path(__file__).parents[1] / "docs"
-ROWS = re.findall(r"^\| \[?`(emisso[\w.]*)`[^|]*\|(.*)$", (DOCS / "python.md").read_text("utf-8"), re.M)
-PUBLIC = {module: set(re.findall(r"`(\w+)`", names)) for module, names in ROWS}
+from support.public import DOCS, PUBLIC
+
 # These also export a few names for the command line and the methods.
 SHARE_MORE = ("emisso.files.", "emisso.reports.", "emisso.errors")
 
