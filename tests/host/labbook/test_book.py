@@ -9,11 +9,6 @@ from emisso.labbook import LabBook, database
 AWKWARD = "'); DROP TABLE entries; -- Å"
 
 
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "book.sqlite"
-
-
 def test_what_was_added_is_there_for_the_next_command(path):
     with LabBook() as book:  # found through EMISSO_BOOK
         session = book.begin("measure", AWKWARD, {"samples": [AWKWARD]}, target="cpython", at=10.0)
