@@ -165,13 +165,18 @@ def _optional(node: Node) -> Node:
     }
 
 
+def glossary_name(model: str, key: str, about: Mapping[str, Any], quantity: bool) -> str:
+    """The name under which the glossary has this key of a model's schema; "" if it has none."""
+    table = re.search(r"/\$defs/(\w+)", str(about))
+    names = (f"{model}.{key}", f"[{table and table[1]}]", f"Quantity.{key}" if quantity else "", key)
+    return next((name for name in names if name in glossary()), "")
+
+
 def _wording(model: str, key: str, about: Mapping[str, Any], quantity: bool) -> dict[str, str]:
     ending = max((unit for unit in _UNITS if key.endswith(f"_{unit}")), key=len, default="")
     words = key.removesuffix(f"_{ending}").replace("_", " ")
     words = re.sub(r"^u (.+)|(.+) u$", r"uncertainty of \1\2", words)
-    table = re.search(r"/\$defs/(\w+)", str(about))
-    names = (f"{model}.{key}", f"[{table and table[1]}]", f"Quantity.{key}" if quantity else "", key)
-    label, _, text = next((glossary()[name] for name in names if name in glossary()), "").rpartition(" | ")
+    label, _, text = glossary().get(glossary_name(model, key, about, quantity), "").rpartition(" | ")
     return {
         "label": label or words[:1].upper() + words[1:],
         "unit": _UNITS.get(ending, ""),
