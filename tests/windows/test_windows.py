@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -16,6 +15,15 @@ pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="see `make test-
 
 EMISSO = [sys.executable, "-m", "emisso"]
 PIPES = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+# Only a process that has joined a console can press a key in it.
+PRESS_CTRL_C = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1]))
+kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
 
 
 @contextlib.contextmanager
@@ -84,12 +92,12 @@ def wait_for(condition):
         time.sleep(0.3)
 
 
-@pytest.mark.parametrize("stop", ["off", "kill", "break"])
+@pytest.mark.parametrize("stop", ["off", "kill", "ctrl-c"])
 def test_processes_share_a_port_and_a_run_that_ends_leaves_its_source_safe(cli, furnace, stop):
-    group = subprocess.CREATE_NEW_PROCESS_GROUP
+    own_console = subprocess.CREATE_NO_WINDOW
     with started("monitor", *furnace, "--json") as monitor:
         assert json.loads(monitor.stdout.readline())["simulated"]  # it owns the port now
-        with started("set", 300, "--wait", *furnace, creationflags=group) as run:
+        with started("set", 300, "--wait", *furnace, creationflags=own_console) as run:
             wait_for(lambda: setpoint_c(cli, furnace) == 300)
             assert "is running" in cli("set", 50, *furnace).err
             if stop == "off":
@@ -97,7 +105,7 @@ def test_processes_share_a_port_and_a_run_that_ends_leaves_its_source_safe(cli, 
             elif stop == "kill":
                 run.kill()
             else:
-                run.send_signal(signal.CTRL_BREAK_EVENT)
-            assert run.wait(60) == {"off": 3, "kill": 1, "break": 130}[stop]
+                subprocess.run([sys.executable, "-c", PRESS_CTRL_C, str(run.pid)], **PIPES, check=True)
+            assert run.wait(60) == {"off": 3, "kill": 1, "ctrl-c": 130}[stop]
         wait_for(lambda: setpoint_c(cli, furnace) == 20)
     wait_for(lambda: cli("set", 50, *furnace).status == 0)  # the killed owner's lock has gone with it
