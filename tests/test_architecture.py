@@ -55,6 +55,7 @@ def crossings(importers, imported, but=(), except_in=()):
 def test_the_host_imports_no_firmware_and_only_the_bench_and_the_rig_command_start_the_rig():
     assert crossings(["emisso"], ["emisso_fw"]) == []
     starters = ["emisso.cli.rig", "emisso.live.connect", "emisso.live.stand_in", "emisso.ui.simulation"]
+    starters += ["emisso.validation.runners"]
     assert (
         crossings(
             ["emisso"],

@@ -46,6 +46,7 @@ SECTIONS = {
     "Lab book": {
         "records": Listing("records", "Search, reprint, check and back up the lab book."),
         "standards": Listing("standards", "Keep the register of reference equipment."),
+        "validate": Listing("validate", "Run examples with known answers, for an assessor."),
     },
     "Simulation": {
         "rig": Listing("rig", "Run the real firmware on a simulated instrument."),
