@@ -28,7 +28,19 @@ _FRACTION = re.compile(r"(?i)(?:\w+ )?(?:ε|eps|epsilon|emissivity|(?:emit|refle
 
 @dataclass(frozen=True)
 class ModelBudget:
-    """`lines` holds the fit of each straight-line calibration in the job."""
+    """The budget of a job's model.
+
+    Attributes
+    ----------
+    job
+        Its keys.
+    result
+        The value with its budget, in the job's unit.
+    lines
+        The fit of each straight-line calibration in the job.
+    warnings
+        What may make the result wrong.
+    """
 
     job: BudgetJob
     result: Budget
@@ -37,13 +49,36 @@ class ModelBudget:
 
 
 def evaluate_budget(path: str | os.PathLike[str], *, monte_carlo: bool = False) -> ModelBudget:
-    """The budget of the model in the job file at `path`, by JCGM 100: u² = Σ Σ cᵢ cⱼ uᵢ uⱼ rᵢⱼ.
+    """The uncertainty budget of the model in a job file, as `emisso budget` finds it.
 
-    With `monte_carlo`, JCGM 101 is run too, even if the job does not ask. The inputs' numbers are used as
-    typed, and `warnings` names units that do not fit, unless the job sets `convert_units`.
+    Parameters
+    ----------
+    path
+        The job's TOML file.
+    monte_carlo
+        Whether to run Monte Carlo too, even if the job does not ask for it.
 
-    Raises `InputError` if the job is faulty, if the model has no finite value or slope, or if its units are
-    to be converted and cannot be.
+    Returns
+    -------
+    ModelBudget
+        The inputs' numbers are used as typed, and its `warnings` name units that do not fit, unless the job
+        sets `convert_units`.
+
+    Raises
+    ------
+    InputError
+        If the job is faulty, the model has no finite value or slope, or its units are to be converted and
+        cannot be.
+
+    Notes
+    -----
+    The law of propagation is that of `emisso.uncertainty.propagate`::
+
+        u² = Σ Σ cᵢ cⱼ uᵢ uⱼ rᵢⱼ
+
+    References
+    ----------
+    JCGM 100 (2008); JCGM 101 (2008) for Monte Carlo.
     """
     job = load_job(path, BudgetJob)
     try:

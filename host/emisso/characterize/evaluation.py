@@ -34,7 +34,17 @@ _OWN_SENSOR = (
 
 @dataclass(frozen=True)
 class Item:
-    """`source` names the files or the live run behind a finding."""
+    """One item of a characterisation.
+
+    Attributes
+    ----------
+    finding
+        What was found.
+    source
+        The files or the live run behind it.
+    conformity
+        The decision, if the job gives it limits.
+    """
 
     finding: Finding
     source: str
@@ -43,9 +53,26 @@ class Item:
 
 @dataclass(frozen=True)
 class Characterization:
-    """`setup` holds the new profile. `failed` says why an item that was measured live has no result.
+    """What was found of an emissometer.
 
-    The budgets add up the instrument's terms for the job's [summary], by the new profile and the old.
+    Attributes
+    ----------
+    work, live
+        The job, and what was measured live for it.
+    setup, profile
+        The new profile, with the standards and alone.
+    items
+        Each item that has a result.
+    failed
+        Why an item that was measured live has none.
+    budget, earlier_budget
+        The instrument's terms for the job's [summary], by the new profile and by the old.
+    target
+        The rig's, if any of the data were simulated.
+    warnings
+        What may make a figure wrong.
+    favourable
+        Whether no item failed, and all meet their limits.
     """
 
     work: Work
@@ -69,7 +96,31 @@ class Characterization:
 
 
 def characterize(work: Work, live: LiveData | None = None, *, monte_carlo: bool = False) -> Characterization:
-    """Evaluate a job's files, and what was measured `live`. A live item without data is left out."""
+    """Find an emissometer's own figures, and write them into its profile.
+
+    Parameters
+    ----------
+    work
+        From `load_work`.
+    live
+        What was measured live. A live item without data is left out, with a warning.
+    monte_carlo
+        Whether to check the budgets by Monte Carlo, even if the job does not ask for it.
+
+    Returns
+    -------
+    Characterization
+        Each item's finding, and the new profile. Every item sees what those before it found.
+
+    Raises
+    ------
+    InputError
+        If an item's file cannot be read or gives no figure.
+
+    References
+    ----------
+    Hameury et al. (2021), J. Sens. Sens. Syst. 10, 135, sections 3 and 4.
+    """
     settings = monte_carlo_settings(work.job.monte_carlo, monte_carlo)
     setup = work.setup
     items: dict[ItemName, Item] = {}

@@ -10,6 +10,14 @@ from emisso.uncertainty import Array, Quantity
 
 
 class Curve(NamedTuple):
+    """The points of one scan.
+
+    Attributes
+    ----------
+    x, y
+        In s and °C for stability, °C and µV for linearity, and mm and µV for the spot.
+    """
+
     x: Array
     y: Array
 
@@ -25,7 +33,17 @@ Curves = Mapping[str, Curve]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Finding:
-    """`figure` is the item's one number, and `changes` are the keys that it sets in the profile."""
+    """What every item gives. Each item's own class adds its details.
+
+    Attributes
+    ----------
+    figure
+        The item's one number, with its unit.
+    changes
+        The keys that it sets in the profile.
+    warnings
+        What may make it wrong.
+    """
 
     figure: Quantity
     changes: Mapping[str, Any]

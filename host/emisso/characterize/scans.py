@@ -31,7 +31,17 @@ _LOG_END_S = 5.0  # the last row of a whole log lies within a poll or two of its
 
 @dataclass(frozen=True)
 class Setting:
-    """A blackbody at `value` °C and `series` mm away, or the strip at `value` mm along the axis `series`."""
+    """What is to stand before the detector: a blackbody, or the strip.
+
+    Attributes
+    ----------
+    item
+        "linearity" for the blackbody, and "spot" for the strip.
+    series
+        The blackbody's distance in mm, or the strip's axis.
+    value
+        The blackbody's temperature in °C, or the strip's position in mm.
+    """
 
     item: ItemName
     series: str
@@ -45,6 +55,7 @@ class Setting:
         return f"blackbody {self.value:g}" + (f" at {self.series}" if self.series else "")
 
     def prompt(self) -> Place:
+        """What the operator is asked, to bring it about."""
         if self.item == "spot":
             text = f"Present the strip at {self.value:g} mm along {self.series}, and hold it still. "
             text, unit = f"{text}Press Enter, or type its actual position", "mm"

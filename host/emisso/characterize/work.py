@@ -19,7 +19,19 @@ _PUBLISHED = {"low": Standard(emissivity=0.01, u=0.011), "high": Standard(emissi
 
 @dataclass(frozen=True)
 class LiveData:
-    """Scans by item; emissivities by item and sample. `target` is the rig's, if they were simulated."""
+    """What was measured live for a job.
+
+    Attributes
+    ----------
+    origin
+        What the profile gives as its source.
+    target
+        The rig's, if it was simulated.
+    scans
+        The curves of each item.
+    emissivities
+        The readings of each item, by sample.
+    """
 
     origin: str = ""
     target: str | None = None
@@ -29,7 +41,19 @@ class LiveData:
 
 @dataclass(frozen=True)
 class Work:
-    """Get one from `load_work`. The setup's profile is the one to start from."""
+    """A job with its profile and standards looked up. Get one from `load_work`.
+
+    Attributes
+    ----------
+    path, job
+        The job's file and its keys.
+    setup
+        The standards, and the profile to start from.
+    earlier_profile
+        That profile before the job's own name and temperatures were put in.
+    live_items
+        The items that are to be measured live.
+    """
 
     path: str
     job: CharacterizeJob
@@ -64,7 +88,29 @@ def load_work(
     instrument: str | PathLike[str] | None = None,
     book: str | PathLike[str] | None = None,
 ) -> Work:
-    """Read a job. `only` keeps just these items; `instrument` is a profile to start from instead."""
+    """Read a characterisation's job, and look up its profile and standards.
+
+    Parameters
+    ----------
+    path
+        The job's TOML file.
+    only
+        The items to keep, such as "stability". The default is all that the job has.
+    instrument
+        A profile to start from, by name or path, in place of the job's.
+    book
+        The lab book that holds the register, if not the usual one.
+
+    Returns
+    -------
+    Work
+        For `characterize`.
+
+    Raises
+    ------
+    InputError
+        If the job is faulty, has no items or lacks one of `only`, or needs standards that it does not give.
+    """
     with using_register(book):
         job = _selected(load_job(path, CharacterizeJob), only, path)
     standards = job.standards or Standards(low=_PUBLISHED["low"], high=_PUBLISHED["high"])

@@ -33,9 +33,30 @@ def take_scans(
     clock: Clock | None = None,
     keep: Keep = lambda item, data: None,
 ) -> dict[ItemName, Curves]:
-    """Warm the hemisphere and take the job's live scans. `keep` gets each reading as it arrives.
+    """Warm the hemisphere and take a job's live scans. The heater is switched off however this ends.
 
-    The heater is switched off however this ends.
+    Parameters
+    ----------
+    work
+        From `load_work`.
+    controller
+        The emissometer's.
+    assistant
+        Whoever moves the blackbody and the strip.
+    clock
+        The wall's, unless the instrument is simulated.
+    keep
+        It is called with the item and the data of each reading, as that arrives.
+
+    Returns
+    -------
+    dict
+        Each item's curves, for `LiveData.scans`.
+
+    Raises
+    ------
+    InstrumentError
+        If the controller trips or falls silent, the hemisphere does not settle, or the signal clips.
     """
     scanned, console = Scanned(work.job), _Console(assistant)
 

@@ -56,7 +56,31 @@ class Operator:
 def measure(
     journal: Journal, controller: Controller, operator: Operator, clock: Clock | None = None
 ) -> EmissivityResult:
-    """Run a session, new or resumed, to its end. The heater is switched off however that comes."""
+    """Run a session, new or resumed, to its end. The heater is switched off however that comes.
+
+    Parameters
+    ----------
+    journal
+        From `Journal.begin` or `Journal.resume`.
+    controller
+        The emissometer's.
+    operator
+        Whoever presents the surfaces.
+    clock
+        The wall's, unless the instrument is simulated.
+
+    Returns
+    -------
+    EmissivityResult
+        The session stays open in the lab book. `emisso.runs.run_measure` also files its report.
+
+    Raises
+    ------
+    InstrumentError
+        If the controller trips or falls silent, the hemisphere does not settle, or readings keep failing.
+    InputError
+        If the standards are confused three times in a row.
+    """
     measuring = Measuring(Bench(_Console(operator), controller, clock), journal.book, journal.setup)
     measuring.journal = journal
     return measuring.run()

@@ -15,7 +15,19 @@ LONGEST_SILENCE_S = 60
 
 @dataclass(frozen=True)
 class Sample:
-    """The watched loops at one moment, by number. `restarted` if the board was reset since the last."""
+    """The watched loops at one moment.
+
+    Attributes
+    ----------
+    time
+        The clock's time, as Unix time.
+    elapsed_s
+        The time in s since the first sample.
+    loops
+        Each loop's status, by its number.
+    restarted
+        Whether the board was reset since the sample before.
+    """
 
     time: float
     elapsed_s: float
@@ -34,7 +46,33 @@ def set_temperature(
 ) -> LoopStatus:
     """Switch a loop on at a setpoint, and leave it on.
 
-    With `wait`, return once the board calls it stable. A wait that fails or is interrupted switches it off.
+    Parameters
+    ----------
+    loop
+        From `Controller.loop`.
+    setpoint_c
+        The setpoint in °C.
+    wait
+        Whether to return only once the board calls the loop stable. A wait that fails or is interrupted
+        switches it off.
+    timeout_s
+        The longest wait, in s.
+    clock
+        The wall's, unless the instrument is simulated.
+    progress
+        It is called with the loop's status every second of the wait.
+
+    Returns
+    -------
+    LoopStatus
+        The latest.
+
+    Raises
+    ------
+    InstrumentError
+        If the loop trips, the board falls silent, or the wait runs out.
+    EmissoError
+        If the setpoint is refused, or another command has reserved the loop.
     """
     if not wait:
         loop.hold(setpoint_c)
@@ -72,7 +110,29 @@ def _why_unstable(loop: Loop, status: LoopStatus, timeout_s: float) -> str:
 def watch(
     loops: Sequence[Loop], *, every_s: float = POLL_S, seconds: float = math.inf, clock: Clock | None = None
 ) -> Iterator[Sample]:
-    """A sample every `every_s`, without drifting. It changes nothing, and outlasts trips and resets."""
+    """Sample loops at a steady pace. It changes nothing, and outlasts trips and resets.
+
+    Parameters
+    ----------
+    loops
+        Those to watch.
+    every_s
+        The interval in s. The samples do not drift against the clock.
+    seconds
+        How long to go on, in s.
+    clock
+        The wall's, unless the instrument is simulated.
+
+    Yields
+    ------
+    Sample
+        The status of every loop.
+
+    Raises
+    ------
+    InstrumentError
+        If the board falls silent.
+    """
     for now, elapsed_s in moments(every_s, seconds, clock or WallClock()):
         restarted = False
         try:

@@ -28,7 +28,25 @@ _TEMPERATURE_NAMES = ("temperature_c", "reading_c", "temp", "pv")
 
 @dataclass(frozen=True)
 class StepFit:
-    """The temperature follows `gain_k_per_unit` times the drive, after a dead time and through one lag."""
+    """A temperature that follows the drive after a dead time, and through one lag.
+
+    Attributes
+    ----------
+    source
+        The log's path.
+    gain_k_per_unit
+        The final rise in K for each unit of the drive.
+    time_constant_s, dead_time_s
+        Both in s.
+    rms_k
+        The root mean square of the readings less the model, in K.
+    full_drive
+        The drive at full power.
+    t_s, drive, reading_c, model_c
+        The log, in s, its own unit and °C, and the model's temperature beside it.
+    warnings
+        What was assumed, and what the log leaves open.
+    """
 
     source: str
     gain_k_per_unit: float
@@ -53,9 +71,38 @@ class StepFit:
 def fit_step_test(
     path: str | PathLike[str], *, full_drive: float | None = None, table: TableOptions | None = None
 ) -> StepFit:
-    """Fit a log of time, drive and temperature that starts at rest; without a header, in that order.
+    """Fit a lag with dead time to the log of a step test.
 
-    `full_drive` is the drive at full power: by default the least of 1, 100 and 255 that fits.
+    Parameters
+    ----------
+    path
+        A table of time, drive and temperature that starts at rest. Without a header, the columns are in that
+        order.
+    full_drive
+        The drive at full power, in the log's unit. The default is the least of 1, 100 and 255 that fits.
+    table
+        What the file leaves unclear.
+
+    Returns
+    -------
+    StepFit
+        The model, and PI gains for it.
+
+    Raises
+    ------
+    InputError
+        If the log cannot be read or has under 20 rows, the drive exceeds `full_drive`, or the temperature
+        does not follow it.
+
+    Notes
+    -----
+    With K the gain, τ the time constant, θ the dead time and u the drive, the rise T follows::
+
+        τ dT/dt = K u(t − θ) − T
+
+    References
+    ----------
+    Skogestad (2003), for the gains.
     """
     t_s, drive, reading_c, warnings = _read_log(Path(path), table or TableOptions())
     if full_drive is None:

@@ -25,7 +25,23 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class PlantModel:
-    """The source as the board's guards know it; docs/scpi.md has the equation."""
+    """The source as the board's guards know it. The SCPI reference has the equation.
+
+    Attributes
+    ----------
+    rate_k_s, cool_rate_k_s
+        What full heating, and full cooling, do to the body's temperature, in K/s.
+    lag1_s, lag2_s
+        The time constants in s from the heater to the body, and from there to the sensor.
+    loss_per_s
+        The loss to the room for each kelvin above it, in 1/s.
+    radiation_k_s
+        The loss by radiation from a body at 1000 K to surroundings at 0 K, in K/s.
+    room_c
+        The room's temperature in °C.
+    dead_time_s
+        The delay of the drive, in s.
+    """
 
     rate_k_s: float
     lag1_s: float
@@ -37,6 +53,7 @@ class PlantModel:
     dead_time_s: float = 0.0
 
     def slope_k_s(self, body_c: float, duty: float) -> float:
+        """How fast the body warms, in K/s, at a temperature in °C and a duty from −1 to 1."""
         glow = ((body_c + _ZERO_C) / 1000) ** 4 - ((self.room_c + _ZERO_C) / 1000) ** 4
         drive = duty * (self.rate_k_s if duty >= 0 else self.cool_rate_k_s)
         return drive - self.loss_per_s * (body_c - self.room_c) - self.radiation_k_s * glow
@@ -44,7 +61,17 @@ class PlantModel:
 
 @dataclass(frozen=True)
 class Gains:
-    """One row of the board's gain table. `kp_per_k` is duty, from 0 to 1, per kelvin."""
+    """One row of the board's gain table.
+
+    Attributes
+    ----------
+    at_c
+        The temperature in °C that it is for.
+    kp_per_k
+        The proportional gain: duty, from 0 to 1, per K.
+    ti_s, td_s
+        The integral and the derivative time, in s.
+    """
 
     at_c: float
     kp_per_k: float
@@ -61,10 +88,26 @@ class Pulse:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`model_c` is the model run on the same drive from the first pulse on; before it, it is NaN.
+    """What an autotune found.
 
-    `misfit_percent` is the board's own figure for its model, and `reached` is false if the source levelled
-    off below the target.
+    Attributes
+    ----------
+    loop, target_c
+        The loop's number, and the target in °C.
+    model, gains
+        What the board has saved.
+    pulses
+        The test pulses that it applied.
+    t_s, reading_c, duty_percent
+        What was polled meanwhile, in s, °C and percent.
+    model_c
+        The model's temperature in °C on the same drive. Before the first pulse it is NaN.
+    misfit_percent
+        The board's own figure for its model.
+    reached
+        False if the source levelled off below the target.
+    rms_k
+        The root mean square of the readings less the model, in K.
     """
 
     loop: int
@@ -98,9 +141,30 @@ def autotune(
     clock: Clock | None = None,
     progress: Callable[[str, float, LoopStatus], None] | None = None,
 ) -> Tuning:
-    """Have the board identify its source and save the result; then switch off, unless `hold`.
+    """Have the board identify its source, and save the model and the gains.
 
-    `progress` is given the phase, the percentage done and the loop's status.
+    Parameters
+    ----------
+    loop
+        From `Controller.loop`.
+    target_c
+        The temperature in °C to heat towards.
+    hold
+        Whether to hold the target afterwards. Else the heater is switched off.
+    clock
+        The wall's, unless the instrument is simulated.
+    progress
+        It is called every second with the phase, the percentage done and the loop's status.
+
+    Returns
+    -------
+    Tuning
+        The model and the gains, with the readings that they rest on.
+
+    Raises
+    ------
+    InstrumentError
+        If the tuning fails, the loop trips or the board falls silent. The earlier gains are then kept.
     """
     clock = clock or WallClock()
     loop.check()

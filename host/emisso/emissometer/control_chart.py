@@ -31,7 +31,23 @@ class CheckPoint:
 
 @dataclass(frozen=True)
 class ControlChart:
-    """`limits` lie three standard deviations from `centre`. `signals` says, by index, what is amiss."""
+    """The check readings of many sessions, as deviations from the standard's emissivity.
+
+    Attributes
+    ----------
+    points
+        One for each check.
+    centre
+        Their mean.
+    limits
+        Three standard deviations either side of it, or None with too few points.
+    signals
+        What is amiss, by the index of the point.
+    target
+        The rig's, if the sessions were simulated.
+    in_control
+        Whether nothing is amiss.
+    """
 
     points: tuple[CheckPoint, ...]
     centre: float
@@ -45,7 +61,34 @@ class ControlChart:
 
 
 def check_chart(book: LabBook, *, standard: str | None = None, simulated: bool | None = None) -> ControlChart:
-    """The chart of real sessions or of simulated ones, never both; by default the real, if there are any."""
+    """A Shewhart chart of the check readings of every live session.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    standard
+        The name of one low standard, to leave out the others.
+    simulated
+        Whether to chart the simulated sessions or the real ones; never both. The default is the real ones, if
+        there are any.
+
+    Returns
+    -------
+    ControlChart
+        With control limits from eight points on.
+
+    Raises
+    ------
+    InputError
+        If there is no such check reading.
+
+    Notes
+    -----
+    The standard deviation comes from the moving range, which a slow drift does not widen::
+
+        limits = mean ± 3 · mean(|xᵢ − xᵢ₋₁|) / 1.128
+    """
     sessions = [one for one in book.sessions(Journal.KIND) if one.plan.get("live", True)]
     if simulated is None:
         simulated = all(session.target for session in sessions)

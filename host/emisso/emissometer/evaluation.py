@@ -34,10 +34,30 @@ def evaluate(
     started: datetime | None = None,
     target: str | None = None,
 ) -> EmissivityResult:
-    """Evaluate readings that are in the order of time. Their times count from `started`.
+    """Emissivities and their budgets from readings in memory.
 
-    Certificates are judged as of the last reading, or as of today where the date is not known.
-    `target` is the rig's, if the readings are simulated.
+    Parameters
+    ----------
+    setup
+        The plan and the instrument's profile, from `prepare`.
+    readings
+        In the order of time. Signals need a reading of each standard before them.
+    started
+        The moment from which their times count. Certificates are judged as of a job's `date`, else of the
+        last reading, else of today.
+    target
+        The rig's, if the readings are simulated.
+
+    Returns
+    -------
+    EmissivityResult
+        A broken rule of the session is among its `warnings`. `evaluate_job` has the equation.
+
+    Raises
+    ------
+    InputError
+        If no sample has an accepted reading, a calibration is missing or impossible, an emissivity lies far
+        outside 0 to 1, or a correction that the plan demands lacks its data.
     """
     possible, applied = possible_corrections(setup, readings), applied_corrections(setup, readings)
     series, _ = split_by_calibration(readings)

@@ -49,7 +49,10 @@ SurfaceTemperature = Annotated[QuantitySpec, AfterValidator(_surface_temperature
 
 
 class Standard(JobModel):
-    """`u` is the standard uncertainty. The certificate holds to the end of the day `expires`."""
+    """An emissivity standard, with its standard uncertainty `u` and its certificate.
+
+    The certificate holds to the end of the day `expires`.
+    """
 
     emissivity: Fraction
     u: Fraction

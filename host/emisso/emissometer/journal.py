@@ -20,7 +20,17 @@ _LOG_BATCH = 24
 
 
 class Journal(journal.Journal):
-    """One session's entries. Times are seconds since it began."""
+    """One session's entries in the lab book. Times are in s since it began.
+
+    Attributes
+    ----------
+    setup
+        What the session measures.
+    readings
+        Those taken so far, rejected ones too.
+    skipped
+        The samples that the operator has skipped.
+    """
 
     KIND = "emissivity"
 
@@ -59,13 +69,16 @@ class Journal(journal.Journal):
         )
 
     def add_reading(self, reading: Reading, record: Record) -> None:
+        """Store a reading, with the controller's record behind it."""
         self.save_log()
         self.add("reading", {**asdict(reading), "record": asdict(record)}, reading.time_s or 0.0)
 
     def reject(self, time_s: float, reading: Reading, reason: str) -> None:
+        """Store why a reading that had been accepted no longer counts."""
         self.add("rejection", {"number": reading.number, "reason": reason}, time_s)
 
     def skip(self, time_s: float, sample: str) -> None:
+        """Store that the rest of a sample's readings will not be taken."""
         self.add("skip", {"sample": sample}, time_s)
 
     def log_hemisphere(self, time_s: float, temperature_c: float) -> None:
@@ -80,11 +93,13 @@ class Journal(journal.Journal):
         self.save_log()
 
     def save_log(self) -> None:
+        """Store the hemisphere's temperatures that are not in the book yet."""
         if self._unsaved_log:
             points, self._unsaved_log = self._unsaved_log, []
             self.add("hemisphere", {"points": points}, points[-1][0])
 
     def result(self) -> EmissivityResult:
+        """Evaluate the readings so far. Raises InputError as `evaluate` does."""
         started = datetime.fromtimestamp(self.session.started)
         result = evaluate(self.setup, self.readings, started=started, target=self.session.target)
         notes = [f"The operator skipped the rest of {name}." for name in sorted(self.skipped)]

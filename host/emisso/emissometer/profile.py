@@ -49,7 +49,10 @@ class Residuals(JobModel):
 
 
 class InstrumentProfile(JobModel):
-    """The tables by surface and by sample hold standard uncertainties of emissivity."""
+    """What is known of one emissometer, from which the terms of a budget follow.
+
+    The tables by surface and by sample hold standard uncertainties of emissivity.
+    """
 
     version: Literal[1] = 1
     name: str
@@ -84,7 +87,23 @@ BUILT_IN_PROFILES: Mapping[str, Mapping[str, Any]] = {
 
 
 def load_profile(source: str | PathLike[str]) -> InstrumentProfile:
-    """A built-in profile by name, or one from its TOML file."""
+    """Load what is known of an emissometer.
+
+    Parameters
+    ----------
+    source
+        "emisso" or "tir100-2" for a built-in profile, or the path of a TOML file.
+
+    Returns
+    -------
+    InstrumentProfile
+        Any figure that it leaves out has its published value.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, a key is wrong, or it is from a newer emisso.
+    """
     if isinstance(source, str) and source.lower() in BUILT_IN_PROFILES:
         return InstrumentProfile.model_validate(BUILT_IN_PROFILES[source.lower()])
     keys = read_toml(source)
@@ -98,5 +117,16 @@ def load_profile(source: str | PathLike[str]) -> InstrumentProfile:
 
 
 def profile_toml(profile: InstrumentProfile) -> str:
-    """The text of the profile's file."""
+    """The text of a profile's file.
+
+    Parameters
+    ----------
+    profile
+        Any profile.
+
+    Returns
+    -------
+    str
+        TOML with only the keys that were stated, which `load_profile` reads.
+    """
     return tomli_w.dumps(profile.stated())

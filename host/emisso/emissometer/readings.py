@@ -8,10 +8,40 @@ RESERVED_TARGETS = (LOW, HIGH, CHECK)
 
 @dataclass(frozen=True)
 class Reading:
-    """`value` is the settled signal in µV or, if `displayed`, the emissivity that an instrument showed.
+    """One look at one surface.
 
-    `target` is a sample's name, a standard (`low`, `high`) or `check`: the low standard read as a sample.
-    A rejected reading stays on record with its reason, and counts for nothing.
+    Attributes
+    ----------
+    number
+        Its place in the session, from 1.
+    target
+        A sample's name, a standard ("low", "high"), or "check": the low standard read as a sample.
+    value
+        The settled signal in µV or, if `displayed`, the emissivity that an instrument showed.
+    displayed
+        Whether the value was read off another maker's emissometer.
+    time_s
+        The time in s since the start of the session.
+    hemisphere_c
+        The hemisphere's temperature in °C.
+    detector_c
+        The older name of `converter_c`, in °C.
+    open_uv
+        The signal in µV before the surface came.
+    initial_uv, initial_u_uv
+        The signal in µV at the moment of presenting, before any warming, and its standard uncertainty.
+    exposure_s
+        How long the surface faced the hemisphere, in s.
+    lag_s
+        The detector's time constant in s.
+    rejected
+        The reason, if it counts for nothing. It stays on record.
+    row
+        Its place in a file, such as "signals.csv row 5".
+    place
+        What messages call it: its row, or else its number.
+    is_sample
+        Whether the target is neither a standard nor a check.
     """
 
     number: int

@@ -9,7 +9,20 @@ from emisso.labbook.register import Equipment, look_up_equipment, register_equip
 
 
 def register_standard(book: LabBook, standard: Standard) -> None:
-    """Enter a standard, or a new certificate of one that is there."""
+    """Enter a standard in the register, or a new certificate of one that is there.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    standard
+        It needs a name.
+
+    Raises
+    ------
+    InputError
+        If it has none, or the register refuses the entry.
+    """
     if not (standard.name or "").strip():
         raise InputError("A standard needs a name to be registered under, such as its serial number.")
     keys = standard.model_dump(include={"name", "emissivity", "u", "certificate"})
@@ -17,7 +30,20 @@ def register_standard(book: LabBook, standard: Standard) -> None:
 
 
 def registered_standards(book: LabBook, *, history: bool = False) -> list[Standard]:
-    """Each standard by its latest entry or, with `history`, every entry."""
+    """The emissivity standards in the register.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    history
+        Whether to list every entry, and not only each standard's latest.
+
+    Returns
+    -------
+    list of Standard
+        Other equipment is left out.
+    """
     return [_standard(one) for one in registered_equipment(book, history=history) if one.kind == "emissivity"]
 
 

@@ -41,10 +41,32 @@ class Check:
 
 @dataclass(frozen=True)
 class SampleResult:
-    """The mean of a sample's readings. `effects` is what each possible correction adds, if applied.
+    """The mean of a sample's readings.
 
-    It is `in_doubt` if a check failed on its calibration, and then meets no limits and declares no value.
-    It is `provisional` if a reading lacks the closing calibration that would correct the detector's zero.
+    Attributes
+    ----------
+    name, sample
+        Its name and its keys in the plan.
+    emissivity
+        The total near-normal emissivity, with its budget and any verdict.
+    uncorrected
+        The mean before any correction.
+    effects
+        What each possible correction adds, if it is made.
+    values
+        The emissivity of each accepted reading.
+    hemispherical, hemispherical_conversion
+        The hemispherical emissivity and its conversion, if the plan asks for one.
+    declaration
+        The declared value, if the plan has a rule for one.
+    comparison
+        With the sample's reference value, if it has one.
+    in_doubt
+        Whether a check failed on its calibration. It then meets no limits and declares no value.
+    provisional
+        Whether a reading lacks the closing calibration that would correct the detector's zero.
+    favourable
+        Whether it meets its limits, agrees with its reference and is not in doubt.
     """
 
     name: str
@@ -78,7 +100,33 @@ class SessionRecord:
 
 @dataclass(frozen=True)
 class EmissivityResult:
-    """The readings' times count from `started`, if known; `target` is the rig's, if they were simulated."""
+    """What comes of a set of readings.
+
+    Attributes
+    ----------
+    setup
+        The plan and the profile.
+    samples
+        Each sample that has an accepted reading.
+    readings
+        Every reading, with its calibration and its own emissivity.
+    calibrations, checks
+        The pairs of standards, and the readings of the low one as a sample.
+    corrections
+        Those that were made.
+    warnings
+        What may make a result wrong.
+    started
+        The moment from which the readings' times count, if known.
+    target
+        The rig's, if the readings were simulated.
+    session
+        What only a live session knows: its number, its controller and the waveforms.
+    assumptions
+        What the result rests on, and nothing here could check.
+    longest_exposure_s
+        The longest time in s that an accepted surface faced the hemisphere, if known.
+    """
 
     setup: Setup
     samples: tuple[SampleResult, ...]
@@ -93,6 +141,7 @@ class EmissivityResult:
     assumptions: tuple[str, ...] = ()  # what the result rests on, and nothing here could check
 
     def sample(self, name: str) -> SampleResult:
+        """The sample of this name. Raises KeyError if there is none."""
         return {sample.name: sample for sample in self.samples}[name]
 
     @property

@@ -46,7 +46,35 @@ def evaluate_job(
     monte_carlo: bool = False,
     book: str | PathLike[str] | None = None,
 ) -> EmissivityResult:
-    """What `emisso emissivity` does. `without` switches corrections off."""
+    """Emissivities and their budgets from saved readings, as `emisso emissivity` finds them.
+
+    Parameters
+    ----------
+    path
+        The job's TOML file.
+    instrument, without, monte_carlo, book
+        As for `prepare`.
+
+    Returns
+    -------
+    EmissivityResult
+        Read its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the job or its readings cannot be read, or give no emissivity.
+
+    Notes
+    -----
+    With V the signal, and L and H the low and the high standard, the value before any correction is::
+
+        ε = εH + (εH − εL) (VH − V) / (VL − VH)
+
+    References
+    ----------
+    Hameury et al. (2021), J. Sens. Sens. Syst. 10, 135, equation 2; its section 4.2 for the budget.
+    """
     with using_register(book):
         job = load_job(path, Job)
     setup = prepare(

@@ -18,7 +18,21 @@ _READING_TAKES_S = 10.0
 
 @dataclass(frozen=True)
 class Step:
-    """Reading `index` of `count` on a target; `why` says what called for a calibration."""
+    """The reading that a live session takes next.
+
+    Attributes
+    ----------
+    target
+        As in `Reading`.
+    index, count
+        It is reading `index` of `count` on that target.
+    why
+        What called for a new calibration.
+    same_spot
+        Whether the sample is read at one spot each time.
+    surface
+        What to present: the target, or the low standard for a check.
+    """
 
     target: str
     index: int = 1

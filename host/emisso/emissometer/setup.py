@@ -24,7 +24,19 @@ _LEAST_CONTRAST_K = 20.0
 
 @dataclass(frozen=True)
 class Setup:
-    """Get one from `prepare`. Its plan states both standards and every reference value in full."""
+    """A plan with all that it refers to looked up. Get one from `prepare`.
+
+    Attributes
+    ----------
+    plan
+        It states both standards and every reference value in full.
+    profile
+        The instrument's.
+    low, high
+        The two standards.
+    conditions
+        The temperatures and emissivities that the model of the hemisphere needs.
+    """
 
     plan: Plan
     profile: InstrumentProfile
@@ -51,6 +63,7 @@ class Setup:
         )
 
     def limits_of(self, sample: Sample) -> Limits | None:
+        """A sample's own limits, or else the plan's."""
         limits = sample.limits or self.plan.limits
         return limits.to_limits() if limits else None
 
@@ -79,10 +92,12 @@ class Setup:
         )
 
     def stored(self) -> dict[str, Any]:
+        """The plan and the profile, as the lab book keeps them."""
         return {"plan": self.plan_keys(for_json=True), "profile": self.profile.stated()}
 
     @classmethod
     def restored(cls, stored: Mapping[str, Any], source: str) -> Self:
+        """The inverse of `stored`; `source` is what an error calls the data."""
         return cls(
             parse_job(stored["plan"], Plan, source), parse_job(stored["profile"], InstrumentProfile, source)
         )
@@ -97,9 +112,34 @@ def prepare(
     monte_carlo: bool = False,
     book: str | PathLike[str] | None = None,
 ) -> Setup:
-    """Look up a plan's profile, standards and references; the keywords override its own keys.
+    """Look up a plan's profile, standards and references. The keywords override its own keys.
 
-    The lab book is opened only if a standard is given by its name in the register.
+    Parameters
+    ----------
+    plan
+        What is measured.
+    source
+        What messages call the plan.
+    instrument
+        A built-in profile's name, or the path of a profile.
+    without
+        The corrections to switch off: "warming", "drift", "zero_drift", "temperature", "multi_reflection".
+    monte_carlo
+        Whether to check each budget by Monte Carlo.
+    book
+        The lab book, if not the usual one. It is opened only if a standard is given by its name in the
+        register.
+
+    Returns
+    -------
+    Setup
+        It needs no other file.
+
+    Raises
+    ------
+    InputError
+        If something that the plan names is missing, the standards are less than 0.1 apart, or a surface is
+        within 20 K of the hemisphere.
     """
     day = plan.date if isinstance(plan, Job) else None  # a plan is measured today
     low, high = (_standard(given, book, day) for given in (plan.standards.low, plan.standards.high))

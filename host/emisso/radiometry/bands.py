@@ -15,12 +15,56 @@ _LARGEST_EXPONENT = 60.0
 
 
 def band_radiance(temperature_k: Numeric, band_um: tuple[float, float] = CAMERA_BAND_UM) -> Numeric:
-    """A blackbody's radiance in W m⁻² sr⁻¹ within a band of flat response."""
+    """A blackbody's radiance within a band of flat response.
+
+    Parameters
+    ----------
+    temperature_k
+        The temperature in K.
+    band_um
+        The band's shortest and longest wavelength in µm. The default is a usual thermal camera's.
+
+    Returns
+    -------
+    float or array
+        The radiance in W m⁻² sr⁻¹.
+
+    Raises
+    ------
+    ValueError
+        If the band's ends are not positive, finite and ascending.
+
+    Notes
+    -----
+    `spectral_radiance` is integrated by Gauss–Legendre quadrature, with ten nodes an octave.
+
+    References
+    ----------
+    Planck (1901), Annalen der Physik 309, 553.
+    """
     return sum(width * spectral_radiance(node, temperature_k) for node, width in _quadrature(*band_um))
 
 
 def band_temperature(radiance: Numeric, band_um: tuple[float, float] = CAMERA_BAND_UM) -> Numeric:
-    """The temperature in K whose `band_radiance` is this one, which must be positive."""
+    """The temperature of the blackbody that has a given radiance within a band.
+
+    Parameters
+    ----------
+    radiance
+        The radiance in W m⁻² sr⁻¹, as `band_radiance` gives it. It must be positive.
+    band_um
+        The band's shortest and longest wavelength in µm.
+
+    Returns
+    -------
+    float or array
+        The temperature in K.
+
+    Raises
+    ------
+    ValueError
+        If the band's ends are not positive, finite and ascending.
+    """
     low, high = band_um
     nodes = _quadrature(low, high)
     temperature = radiance_temperature(math.sqrt(low * high), radiance / (high - low))
@@ -37,7 +81,26 @@ def band_temperature(radiance: Numeric, band_um: tuple[float, float] = CAMERA_BA
 
 
 def band_fraction(from_um: float, to_um: float, temperature_k: float) -> float:
-    """The share of a blackbody's radiation between two wavelengths, which may be 0 and infinity."""
+    """The share of a blackbody's radiation between two wavelengths.
+
+    Parameters
+    ----------
+    from_um, to_um
+        The band's ends in µm, which may be 0 and infinity.
+    temperature_k
+        The temperature in K.
+
+    Returns
+    -------
+    float
+        The share, from 0 to 1.
+
+    Notes
+    -----
+    With x = c₂ / λT::
+
+        F = (15 / π⁴) ∫ x³ / (eˣ − 1) dx
+    """
     return _fraction_beyond(from_um, temperature_k) - _fraction_beyond(to_um, temperature_k)
 
 

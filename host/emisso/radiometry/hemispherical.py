@@ -48,11 +48,38 @@ _MEANT_FOR: dict[Conversion, tuple[float, float, str]] = {
 
 
 def hemispherical_emissivity(normal: Numeric, conversion: Conversion = "en12898") -> Numeric:
-    """The hemispherical total emissivity from the `normal` one, by one of the `CONVERSIONS`.
+    """The hemispherical total emissivity of a surface, from its normal one.
 
-    `normal` is a number, an array or a number of the uncertainty engine. Choose the conversion that fits the
-    surface, or "auto"; its own error is `conversion_uncertainty`. From n and k, use `fresnel_hemispherical`.
-    Raises ValueError for an unknown conversion.
+    Parameters
+    ----------
+    normal
+        The normal total emissivity εn, from 0 to 1: a number, an array, or an argument of a model in
+        `propagate`.
+    conversion
+        A key of `CONVERSIONS`. Choose the one that fits the surface, or "auto".
+
+    Returns
+    -------
+    float or array
+        The hemispherical emissivity. Its own error is `conversion_uncertainty`.
+
+    Raises
+    ------
+    ValueError
+        If the conversion is unknown.
+
+    Notes
+    -----
+    Most conversions are polynomials in εn. The default is::
+
+        ε = 1.1887 εn − 0.4967 εn² + 0.2452 εn³
+
+    Where n and k are known, `fresnel_hemispherical` is exact for a smooth surface.
+
+    References
+    ----------
+    EN 12898 for "en12898", and NFRC 301 for "metal" and "dielectric". "coated-metal" is this project's
+    fit to computed films.
     """
     if conversion not in CONVERSIONS:
         raise ValueError(f"the conversion is one of {', '.join(CONVERSIONS)}, not {conversion!r}")
@@ -69,11 +96,31 @@ def hemispherical_emissivity(normal: Numeric, conversion: Conversion = "en12898"
 
 
 def conversion_uncertainty(normal: float, conversion: Conversion, band_share: float = 1.0) -> float:
-    """The standard uncertainty, in emissivity, that `hemispherical_emissivity` adds. It is never zero.
+    """The standard uncertainty that `hemispherical_emissivity` adds.
 
+    Parameters
+    ----------
+    normal
+        The normal emissivity, from 0 to 1.
+    conversion
+        A key of `CONVERSIONS`.
+    band_share
+        For the value of one band, that band's share of all the radiation. The less it is, the more is added.
+
+    Returns
+    -------
+    float
+        The standard uncertainty, in emissivity. It is never zero.
+
+    Raises
+    ------
+    ValueError
+        If the conversion is unknown.
+
+    Notes
+    -----
     Surfaces with one normal emissivity differ in their hemispherical one. To that spread is added, as a
-    rectangular bound, what a polynomial departs from the one that suits this emissivity. For the value
-    of one band, `band_share` is the band's share of all the radiation; the less it is, the more is added.
+    rectangular bound, what a polynomial departs from the one that suits this emissivity.
     """
     departure = hemispherical_emissivity(normal, conversion) - hemispherical_emissivity(normal, "auto")
     spreads = {"auto": _SPREAD_UNKNOWN, "coated-metal": _SPREAD_COATED}
@@ -90,7 +137,20 @@ def conversion_uncertainty(normal: float, conversion: Conversion, band_share: fl
 
 
 def conversion_doubts(normal: float, conversion: Conversion) -> list[str]:
-    """A warning if the conversion is not made for surfaces of this `normal` emissivity; else nothing."""
+    """Warn if a conversion is not made for surfaces of this emissivity.
+
+    Parameters
+    ----------
+    normal
+        The normal emissivity, from 0 to 1.
+    conversion
+        A key of `CONVERSIONS`.
+
+    Returns
+    -------
+    list of str
+        One warning, or none.
+    """
     least, most, kind = _MEANT_FOR.get(conversion, (-np.inf, np.inf, ""))
     if least <= normal <= most:
         return []

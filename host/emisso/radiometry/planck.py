@@ -17,7 +17,30 @@ C2 = _H * _C / _K * 1e6  # µm K
 
 
 def spectral_radiance(wavelength_um: Numeric, temperature_k: Numeric) -> Numeric:
-    """A blackbody's radiance in W m⁻² sr⁻¹ µm⁻¹."""
+    """A blackbody's spectral radiance, by Planck's law.
+
+    Parameters
+    ----------
+    wavelength_um
+        The wavelength in µm.
+    temperature_k
+        The temperature in K.
+
+    Returns
+    -------
+    float or array
+        The radiance in W m⁻² sr⁻¹ µm⁻¹. The arguments broadcast, and may be those of a model in `propagate`.
+
+    Notes
+    -----
+    With c₁L = 2hc² and c₂ = hc/k from the exact values of the SI, and a refractive index of 1::
+
+        L = c₁L / (λ⁵ [exp(c₂ / λT) − 1])
+
+    References
+    ----------
+    Planck (1901), Annalen der Physik 309, 553.
+    """
     # With the exponent negative, a cold body at a short wavelength gives zero instead of an overflow.
     boltzmann = np.exp((-C2 / wavelength_um) / temperature_k)
     squared = wavelength_um * wavelength_um
@@ -25,5 +48,24 @@ def spectral_radiance(wavelength_um: Numeric, temperature_k: Numeric) -> Numeric
 
 
 def radiance_temperature(wavelength_um: Numeric, radiance: Numeric) -> Numeric:
-    """The temperature in K of the blackbody that has this spectral radiance, in W m⁻² sr⁻¹ µm⁻¹."""
+    """The temperature of the blackbody that has a given spectral radiance.
+
+    Parameters
+    ----------
+    wavelength_um
+        The wavelength in µm.
+    radiance
+        The spectral radiance in W m⁻² sr⁻¹ µm⁻¹. It must be positive.
+
+    Returns
+    -------
+    float or array
+        The temperature in K.
+
+    Notes
+    -----
+    This is the inverse of `spectral_radiance`::
+
+        T = c₂ / (λ ln[1 + c₁L / (λ⁵ L)])
+    """
     return C2 / wavelength_um / np.log(1 + C1L / wavelength_um**5 / radiance)

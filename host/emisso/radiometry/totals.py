@@ -11,10 +11,31 @@ from emisso.radiometry.planck import spectral_radiance
 def planck_weights(
     wavelength_um: ArrayLike, temperature_k: float, from_um: float = 0.0, to_um: float = math.inf
 ) -> NDArray[np.float64]:
-    """Weights that sum to 1 and turn a spectrum into its Planck-weighted mean over a band.
+    """Weights that turn a spectrum into its Planck-weighted mean over a band.
 
-    Wavelengths ascend, and the band is cut to their range. The rule is the trapezium's; a limit between
-    two points takes its value from the straight line through them.
+    Parameters
+    ----------
+    wavelength_um
+        The spectrum's wavelengths in µm, ascending.
+    temperature_k
+        The blackbody's temperature in K.
+    from_um, to_um
+        The band's ends in µm. The band is cut to the range of the wavelengths.
+
+    Returns
+    -------
+    array
+        One weight a wavelength. They sum to 1.
+
+    Raises
+    ------
+    ValueError
+        If the band lies outside the spectrum, or holds no radiation at this temperature.
+
+    Notes
+    -----
+    The rule is the trapezium's. An end between two points takes its value from the straight line through
+    them.
     """
     grid = np.asarray(wavelength_um, dtype=float)
     low, high = max(from_um, grid[0]), min(to_um, grid[-1])
@@ -41,5 +62,31 @@ def planck_total(
     from_um: float = 0.0,
     to_um: float = math.inf,
 ) -> float:
-    """The Planck-weighted mean of `values` over the part of a band that the wavelengths cover."""
+    """The Planck-weighted mean of a spectrum, over the part of a band that it covers.
+
+    Parameters
+    ----------
+    wavelength_um
+        The wavelengths in µm, ascending.
+    values
+        The spectrum's value at each.
+    temperature_k
+        The blackbody's temperature in K.
+    from_um, to_um
+        The band's ends in µm.
+
+    Returns
+    -------
+    float
+        The mean ∫ v(λ) L(λ, T) dλ / ∫ L(λ, T) dλ, in the unit of the values.
+
+    Raises
+    ------
+    ValueError
+        As `planck_weights` does.
+
+    Notes
+    -----
+    Nothing is added beyond the data. `emisso.spectral.total_emissivity` fills the rest, and gives a budget.
+    """
     return float(planck_weights(wavelength_um, temperature_k, from_um, to_um) @ np.asarray(values, float))

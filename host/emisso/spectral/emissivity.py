@@ -31,9 +31,22 @@ _BEYOND_LIMITS, _STRAY_SHARE = 0.01, 0.05
 
 @dataclass(frozen=True, eq=False)
 class EmissivitySpectrum:
-    """`model(**inputs)` gives `value` at each wavelength, so a total can keep the errors' correlation.
+    """A normal spectral emissivity, with what is known of its errors.
 
-    `hemispherical` is the hemispherical emissivity at each wavelength, where optical constants give it.
+    Attributes
+    ----------
+    name
+        What messages call it.
+    wavelength_um
+        The wavelengths in µm, ascending.
+    value, usable
+        The emissivity at each, and whether that point counts.
+    model, inputs, correlations
+        `model(**inputs)` gives `value`, so that a total can keep the errors' correlation.
+    notes, warnings
+        How it was read, and what may be wrong with it.
+    hemispherical
+        The hemispherical emissivity at each wavelength, where optical constants give it.
     """
 
     name: str
@@ -70,7 +83,32 @@ def emissivity_spectrum(
     u_noise: float | Array | None = None,
     name: str = "The spectrum",
 ) -> EmissivitySpectrum:
-    """From arrays. The standard uncertainty `u` is shared by all wavelengths; `u_noise` is independent."""
+    """Make an emissivity spectrum from arrays.
+
+    Parameters
+    ----------
+    wavelength_um
+        The wavelengths in µm, ascending.
+    emissivity
+        The normal emissivity at each, as a fraction. NaN marks a gap.
+    u
+        The standard uncertainty that all wavelengths share, in emissivity: one figure, or one for each.
+    u_noise
+        The standard uncertainty that is independent between wavelengths.
+    name
+        What messages call the spectrum.
+
+    Returns
+    -------
+    EmissivitySpectrum
+        For `total_emissivity` and `predict_reading`.
+
+    Raises
+    ------
+    InputError
+        If the arrays differ in length, the wavelengths do not ascend, fewer than two points have a value, or
+        an uncertainty looks like percent.
+    """
     grid, value = np.asarray(wavelength_um, float), np.asarray(emissivity, float)
     if grid.ndim != 1 or grid.shape != value.shape or not (np.diff(grid, prepend=0) > 0).all():
         raise InputError(f"{name} needs one emissivity at each of its wavelengths, and these must ascend.")
@@ -97,9 +135,34 @@ def read_emissivity(
     u: float | None = None,
     u_noise: float | None = None,
 ) -> EmissivitySpectrum:
-    """From a file of emissivity or reflectance. The options say what the file does not.
+    """Read a file of emissivity or reflectance. The keywords say what the file does not.
 
-    Uncertainties are absolute, in emissivity; each replaces the file's own, if it has any.
+    Parameters
+    ----------
+    path
+        Any file that `emisso.files.spectra.read_spectra` reads.
+    block
+        The name of the spectrum, where the file has several.
+    side
+        "front" or "back", for a glazing file.
+    x_unit
+        The unit of the x axis.
+    quantity
+        "emissivity" or "reflectance". A reflectance gives ε = 1 − ρ, less a transmittance beside it.
+    percent
+        Whether the values are in percent.
+    u, u_noise
+        As for `emissivity_spectrum`, in emissivity. Each replaces the file's own, if it has any.
+
+    Returns
+    -------
+    EmissivitySpectrum
+        Its `notes` and `warnings` say how the file was read.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, holds another quantity, or leaves its quantity or scale open.
     """
     spectra = read_spectra(path, x_unit=x_unit)
     others = {spectrum.block: spectrum for spectrum in spectra}

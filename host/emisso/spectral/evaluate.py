@@ -28,7 +28,19 @@ _USUAL_POINTS_UM = (3.0, 10.0, 20.0)
 
 @dataclass(frozen=True)
 class Point:
-    """The measured point nearest to a wavelength that was asked for."""
+    """The measured point nearest to a wavelength that was asked for.
+
+    Attributes
+    ----------
+    asked_um, wavelength_um
+        The wavelength that was asked for, and the point's, in µm.
+    emissivity
+        Its value and budget.
+    atmospheric, lost_in_noise, sign_in_doubt
+        As `SpectralEmissivity` marks it.
+    usable
+        Whether it may be quoted.
+    """
 
     asked_um: float
     wavelength_um: float
@@ -41,7 +53,39 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The sample at one temperature. `usable_um` holds the bands in which its result may be quoted."""
+    """The sample at one temperature.
+
+    Attributes
+    ----------
+    name
+        As the job gives it, or else the temperature.
+    job
+        The keys of this measurement.
+    result
+        The emissivity at every wavelength.
+    temperature_c
+        The sample's temperature in °C.
+    temperature_source
+        Whether that was given, read by a camera, or inferred from the peak emissivity.
+    coating_emissivity
+        That of the camera's reference coating, if there is one.
+    points
+        The full budgets at the job's `report_at_um`.
+    total, bands
+        The total, if the data cover enough, and those over the job's bands.
+    files
+        Where each of the three signals came from.
+    resampled
+        The spectra that were interpolated onto the sample's wavelengths.
+    warnings
+        What may make the result wrong.
+    usable_um
+        The bands in µm in which the result may be quoted.
+    assumptions
+        What it rests on that the spectra cannot show.
+    favourable
+        Whether the points and the total meet the job's limits.
+    """
 
     name: str
     job: SpectralJob
@@ -72,6 +116,18 @@ class Run:
 
 @dataclass(frozen=True)
 class SpectralResult:
+    """The result of a whole job.
+
+    Attributes
+    ----------
+    title
+        The job's title, or else the sample's name.
+    runs
+        One for each measurement.
+    favourable
+        Whether every run meets the job's limits.
+    """
+
     title: str
     runs: tuple[Run, ...]
 
@@ -91,7 +147,26 @@ class SpectralResult:
 
 
 def evaluate_spectral(path: str | PathLike[str], *, monte_carlo: bool = False) -> SpectralResult:
-    """Run a job file, as `emisso spectral` does."""
+    """Evaluate a job of FTIR spectra, as `emisso spectral` does.
+
+    Parameters
+    ----------
+    path
+        The job's TOML file.
+    monte_carlo
+        Whether to check the reported points and the total by Monte Carlo, even if the job does not ask for
+        it.
+
+    Returns
+    -------
+    SpectralResult
+        A `Run` for each entry of the job's series, or one alone. `spectral_emissivity` has the equation.
+
+    Raises
+    ------
+    InputError
+        If the job or its files cannot be read, or the spectra give no emissivity.
+    """
     jobs, cache = load_jobs(path), Cache()
     runs = []
     for number, job in enumerate(jobs, 1):

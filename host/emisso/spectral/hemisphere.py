@@ -18,7 +18,17 @@ BAND_UM = (3.0, 50.0)
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """An instrument's relative spectral sensitivity: straight between its points, and zero outside them."""
+    """An instrument's relative spectral sensitivity: straight between its points, and zero outside them.
+
+    Attributes
+    ----------
+    wavelength_um
+        The wavelengths in µm, ascending.
+    sensitivity
+        The sensitivity at each, on any scale.
+    name
+        What reports call it.
+    """
 
     wavelength_um: Array
     sensitivity: Array
@@ -34,7 +44,25 @@ APPROXIMATE_RESPONSE = Response(
 
 @dataclass(frozen=True)
 class Prediction:
-    """`error` is `reading` less `total`, the true total over 3–50 µm at the sample's temperature."""
+    """What an emissometer would read on a sample.
+
+    Attributes
+    ----------
+    reading
+        The emissivity that it would show.
+    total
+        The true total over 3 to 50 µm, at the sample's temperature.
+    error
+        The reading less the total.
+    low_standard, high_standard
+        The standards' true totals.
+    sample_c, hemisphere_c
+        Their temperatures in °C.
+    response
+        The sensitivity that was used.
+    warnings
+        What may make the prediction wrong.
+    """
 
     reading: Budget
     total: float
@@ -48,7 +76,25 @@ class Prediction:
 
 
 def read_response(path: str | PathLike[str], *, x_unit: XUnit | None = None) -> Response:
-    """An instrument's relative sensitivity from any spectrum file; its scale does not matter."""
+    """Read an instrument's relative spectral sensitivity.
+
+    Parameters
+    ----------
+    path
+        Any spectrum file. Its scale does not matter.
+    x_unit
+        The unit of the x axis, if the file does not say.
+
+    Returns
+    -------
+    Response
+        For `predict_reading`. Negative values become zero.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read as a spectrum.
+    """
     wavelengths, sensitivity = read_spectrum(path, x_unit=x_unit).by_wavelength()
     return Response(wavelengths, np.maximum(sensitivity, 0), str(path))
 
@@ -65,9 +111,40 @@ def predict_reading(
     u_fill: float | None = None,
     monte_carlo: MonteCarloSettings | None = None,
 ) -> Prediction:
-    """The reading after a calibration on two standards, each grey or given by its spectrum.
+    """What a heated-hemisphere emissometer would read, after its calibration on two standards.
 
-    Only the spectral effect is modelled, not multiple reflections. The uncertainty is the spectrum's.
+    Parameters
+    ----------
+    spectrum
+        The sample's.
+    response
+        The instrument's relative spectral sensitivity.
+    low, high
+        Each standard's emissivity, if it is grey, or its spectrum.
+    sample_c, hemisphere_c
+        Their temperatures in °C.
+    fill, u_fill, monte_carlo
+        As for `total_emissivity`.
+
+    Returns
+    -------
+    Prediction
+        The reading, with the spectrum's uncertainty, and its error against the true total.
+
+    Raises
+    ------
+    InputError
+        If the hemisphere is not 5 K warmer than the sample, the standards are impossible or swapped, or the
+        spectrum or the response misses 3 to 50 µm.
+
+    Notes
+    -----
+    The instrument weights ε(λ) by its response times L(λ, Th) − L(λ, Ts). Only that spectral effect is
+    modelled, not multiple reflections.
+
+    References
+    ----------
+    Hameury et al. (2021), equations 12 to 16.
     """
     if not hemisphere_c >= sample_c + 5:
         raise InputError(

@@ -47,7 +47,15 @@ _QUIET = 0.003  # relative noise up to which a point may be taken for the peak
 
 @dataclass(frozen=True)
 class Peak:
-    """The largest emissivity within a band, from which the sample's temperature is inferred."""
+    """The largest emissivity within a band, from which the sample's temperature is inferred.
+
+    Attributes
+    ----------
+    emissivity
+        That emissivity, with its uncertainty.
+    from_um, to_um
+        The band's ends in µm.
+    """
 
     emissivity: Input
     from_um: float = 0.0
@@ -56,13 +64,29 @@ class Peak:
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """`inputs` has an entry for each of the nine `SOURCES`, with temperatures in K. Wavelengths ascend.
+    """The inputs of `spectral_emissivity`.
 
-    With a `peak`, the value of the sample's temperature is ignored. `names` says where each signal is from.
-    `signs` states, for any of the three signals, +1 or −1 (one figure, or one at each wavelength): −1 where
-    the source radiates less than the instrument. `drift` is an input of value 0, whose uncertainty is the
-    standard deviation in K of the instrument's temperature between the three spectra. `nonlinearity`, also
-    of value 0, is the share of the stronger blackbody signal by which the detector departs from a line.
+    Attributes
+    ----------
+    wavelength_um
+        The wavelengths in µm, ascending.
+    inputs
+        An entry for each of the nine `SOURCES`. Temperatures are in K, and the signals in any one unit.
+    correlations
+        Between those inputs.
+    peak
+        If it is given, the sample's temperature is inferred, and that input's value is ignored.
+    names
+        Where each signal is from, for messages.
+    signs
+        For any of the three signals, +1 or −1 (one figure, or one at each wavelength): −1 where the source
+        radiates less than the instrument.
+    drift
+        An input of value 0, whose uncertainty is the standard deviation in K of the instrument's temperature
+        between the three spectra.
+    nonlinearity
+        An input of value 0: the share of the stronger blackbody signal by which the detector departs from a
+        line.
     """
 
     wavelength_um: Array
@@ -77,9 +101,30 @@ class Measurement:
 
 @dataclass(frozen=True, eq=False)
 class SpectralEmissivity:
-    """`budget` has `value`, `u` and `U` at each wavelength; `spectrum` goes on to `total_emissivity`.
+    """The emissivity at every wavelength. Each array has an element for each.
 
-    `noise` is the standard deviation in ε that the spectra show, whether or not the budget holds it.
+    Attributes
+    ----------
+    spectrum
+        What goes on to `total_emissivity`, with the warnings.
+    budget
+        The `value`, `u` and `U` at each wavelength.
+    anchor
+        The point that an inferred temperature rests on, or None.
+    noise
+        The standard deviation in ε that the spectra show, whether or not the budget holds it.
+    signs
+        The factors ±1 of each signal that is negative anywhere.
+    sign_doubts
+        The signals whose sign may be the other one, and the emissivity that it would give.
+    wavelength_um
+        The wavelengths in µm.
+    lost_in_noise
+        Where there is too little signal or contrast for a value.
+    atmospheric
+        Where the air's water or carbon dioxide absorbs.
+    sample_temperature_k
+        The sample's temperature in K, given or inferred.
     """
 
     spectrum: EmissivitySpectrum
@@ -136,6 +181,7 @@ class SpectralEmissivity:
         return propagate(inferred, _points(inputs, [anchor.index]), correlations=self.spectrum.correlations)
 
     def nearest(self, wavelength_um: float) -> int:
+        """The index of the point nearest to a wavelength in µm."""
         return int(np.abs(self.wavelength_um - wavelength_um).argmin())
 
     def at(
@@ -154,15 +200,33 @@ class SpectralEmissivity:
 
 
 def spectral_emissivity(measurement: Measurement) -> SpectralEmissivity:
-    """Evaluate ε and its uncertainty at every wavelength. Nothing is clipped.
+    """The emissivity and its uncertainty at every wavelength, from three signals.
 
-    With V the signals, L Planck's radiance, s the sample, 1 and 2 the blackbody and 0 the surroundings
-    (Honnerová, Martan and Honner, equation 1, with what the blackbody reflects):
+    Parameters
+    ----------
+    measurement
+        The signals of the sample and of a blackbody at two temperatures, with their conditions.
+
+    Returns
+    -------
+    SpectralEmissivity
+        Nothing is clipped. Read `spectrum.warnings`: they name a sign that is in doubt, and assumptions that
+        the spectra contradict.
+
+    Raises
+    ------
+    InputError
+        If an input is missing, or the spectra fix no scale, show no contrast or give no possible emissivity.
+
+    Notes
+    -----
+    With V the signals, L Planck's radiance, s the sample, 1 and 2 the blackbody and 0 the surroundings::
 
         ε = [(Vs − V1)/(V2 − V1) · (B2 − B1) + B1 − ε0 L0] / (Ls − ε0 L0),   B = εB L + (1 − εB) ε0 L0
 
-    Read `spectrum.warnings`: they name a sign that is in doubt, and assumptions that the spectra contradict.
-    Raises InputError where the spectra fix no scale, show no contrast or give no possible emissivity.
+    References
+    ----------
+    Honnerová, Martan and Honner (2017), equation 1, with what the blackbody reflects added.
     """
     grid, name = measurement.wavelength_um, measurement.names["sample_signal"]
     if measurement.inputs.keys() != SOURCES.keys():

@@ -33,9 +33,28 @@ _FEW_POINTS, _NOTICEABLE = 200, 0.002
 
 @dataclass(frozen=True)
 class Total:
-    """`covered` is the share of the band's radiation that the data hold; `covered_of_all`, of all of it.
+    """A Planck-weighted emissivity over a band.
 
-    `u_conversion` is the standard uncertainty that the conversion adds to the hemispherical value.
+    Attributes
+    ----------
+    temperature_c
+        The temperature of the weighting, in °C.
+    from_um, to_um
+        The band's ends in µm.
+    normal, hemispherical
+        The two values, each with its budget.
+    conversion, u_conversion
+        What made the hemispherical value, and the standard uncertainty that it adds.
+    measured_um
+        The part of the band that has data, in µm.
+    covered, covered_of_all
+        The data's share of the band's radiation, and of all radiation.
+    fill, filled
+        The rule for what has no data, and each stretch that was filled.
+    warnings
+        What may make the total wrong.
+    favourable
+        False only where limits were given and are not met.
     """
 
     temperature_c: float
@@ -75,15 +94,50 @@ def total_emissivity(
     limits: Limits | None = None,
     limits_on: Literal["normal", "hemispherical"] = "normal",
 ) -> Total:
-    """The mean over a band, weighted with the radiance of a blackbody at `temperature_c`.
+    """The mean of a spectrum over a band, weighted with a blackbody's radiance.
 
-    Beyond the data, `fill` continues the mean of each end ("edge"), puts a stated emissivity, or narrows
-    the band to the data ("none"). The limits and Monte Carlo apply to the value that `limits_on` names.
+    Parameters
+    ----------
+    spectrum
+        The normal spectral emissivity.
+    temperature_c
+        The blackbody's temperature in °C.
+    from_um, to_um
+        The band's ends in µm. The default is all wavelengths.
+    fill
+        What stands beyond the data: the mean of each end ("edge"), or a stated emissivity. "none" narrows the
+        band to the data.
+    u_fill
+        The fill's standard uncertainty in emissivity, in place of the built-in one.
+    conversion
+        A key of `emisso.radiometry.CONVERSIONS`, for the hemispherical value. With "auto", a spectrum that
+        was read from n and k is integrated by Fresnel's equations instead.
+    u_conversion
+        The conversion's standard uncertainty in emissivity, in place of the built-in one.
+    monte_carlo, limits
+        As for `emisso.uncertainty.propagate`.
+    limits_on
+        Which of the two values they apply to.
 
-    The hemispherical value comes from `conversion`, one of `emisso.radiometry.CONVERSIONS`. With "auto", a
-    spectrum that was read from n and k is integrated over the hemisphere by Fresnel's equations instead.
-    `u_fill` and `u_conversion` are standard uncertainties in emissivity, and replace the built-in ones.
-    Raises InputError for a band that the data cover too little of.
+    Returns
+    -------
+    Total
+        The normal and the hemispherical value, each with its budget.
+
+    Raises
+    ------
+    InputError
+        If the temperature, the band or the fill is impossible, or the data cover too little of the band.
+
+    Notes
+    -----
+    The spectrum is straight between its points, and errors that they share do not average out::
+
+        ε = ∫ ε(λ) L(λ, T) dλ / ∫ L(λ, T) dλ
+
+    References
+    ----------
+    The fill's uncertainty grows with the distance from the data as in Hameury et al. (2021).
     """
     _check(temperature_c, from_um, to_um, fill)
     kelvin = temperature_c + ZERO_CELSIUS_K

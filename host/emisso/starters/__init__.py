@@ -12,7 +12,13 @@ _HERE = Path(__file__).parent
 
 
 def starter_kinds() -> dict[str, str]:
-    """Each kind with its summary, which is the first line of its job."""
+    """The kinds of starter job that `emisso init` writes.
+
+    Returns
+    -------
+    dict
+        Each kind with its summary, which is the first line of its job.
+    """
     jobs = sorted(_HERE.glob("*/job.toml"))
     return {job.parent.name: job.read_text("utf-8").partition("\n")[0].lstrip("# ") for job in jobs}
 
@@ -28,5 +34,25 @@ def starter_files(kind: str) -> dict[str, bytes]:
 
 
 def write_starter(kind: str, folder: str | PathLike[str], *, overwrite: bool = False) -> list[Path]:
-    """Write the starter job of that kind, and its example data, into `folder`."""
+    """Write a commented starter job, with made-up data that let it run.
+
+    Parameters
+    ----------
+    kind
+        A key of `starter_kinds`.
+    folder
+        Where to write it. It is made if need be.
+    overwrite
+        Whether to replace files of the same names.
+
+    Returns
+    -------
+    list of Path
+        The files written: all of them, or none.
+
+    Raises
+    ------
+    InputError
+        If the kind is unknown, a file is there already, or the folder cannot be written.
+    """
     return write_files(Path(folder), starter_files(kind), overwrite=overwrite)

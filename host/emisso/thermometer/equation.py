@@ -52,16 +52,43 @@ def expected_reading(
     room_c: float = 20.0,
     detector_c: float | None = None,
 ) -> float:
-    """The temperature in °C that a perfect radiation thermometer shows.
+    """The temperature that a perfect radiation thermometer shows.
+
+    Parameters
+    ----------
+    source_c
+        The source's temperature Ts, in °C.
+    band_um
+        The thermometer's band as its two edges, or one wavelength, in µm.
+    emissivity_setting
+        The thermometer's setting εi.
+    source_emissivity
+        The source's emissivity εs.
+    room_c
+        The temperature Tw of the room that the source reflects, in °C.
+    detector_c
+        The temperature Td that the thermometer takes its surroundings to have, in °C. The default is the
+        room's.
+
+    Returns
+    -------
+    float
+        The expected reading Texp, in °C.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the bracket below is not positive.
+
+    Notes
+    -----
+    With S Planck's radiance over the band::
 
         S(Texp) = [εs S(Ts) + (1 − εs) S(Tw) − (1 − εi) S(Td)] / εi
 
-    S is Planck's radiance over `band_um`, which is two edges or one wavelength in µm. The source is at
-    `source_c` (Ts) with `source_emissivity` (εs), in a room at `room_c` (Tw). The thermometer is set to
-    `emissivity_setting` (εi), and takes its surroundings to be at `detector_c` (Td; the room's by default).
-    After Saunders, MSL Technical Guide 22.
-
-    Raises InputError for a value out of range, and where the bracket is not positive.
+    References
+    ----------
+    Saunders, MSL Technical Guide 22.
     """
     band = (band_um, band_um) if isinstance(band_um, int | float) else band_um
     assumed_c = room_c if detector_c is None else detector_c

@@ -24,15 +24,38 @@ JobSource = CalibrateJob | str | PathLike[str]
 
 
 def calibrate(job: JobSource, *, book: BookSource = None, monte_carlo: bool = False) -> Calibrations:
-    """Calibrate the thermometers of a job, or of its file, from the readings that it holds or names.
+    """Calibrate thermometers from saved readings, as `emisso calibrate` does.
 
-    A correction is `expected_reading` less the mean reading. Its budget (JCGM 100) has the inputs of that
-    equation, the readings' scatter, the display's resolution and the job's further terms; `monte_carlo` also
-    checks it by JCGM 101. Signals are fitted by `fit_sakuma_hattori`. `book`, open or as a path, is read
-    only if the job takes its standard or its source's verification from it; by default it is the usual one.
+    Parameters
+    ----------
+    job
+        A loaded job, or the path of its file.
+    book
+        The lab book, open or as a path, if not the usual one. It is read only if the job takes its standard
+        or its source's verification from it.
+    monte_carlo
+        Whether to check each budget by Monte Carlo, even if the job does not ask for it.
 
-    Raises InputError for a bad job or file, a point that is yet to be measured, a setting at which no
-    reading is possible, and a standard or verification that is unfit or has expired.
+    Returns
+    -------
+    Calibrations
+        One calibration for each thermometer of the job.
+
+    Raises
+    ------
+    InputError
+        For a bad job or file, a point that is yet to be measured, a setting at which no reading is possible,
+        and a standard or verification that is unfit or has expired.
+
+    Notes
+    -----
+    A correction is `expected_reading` less the mean reading. Its budget has the inputs of that equation, the
+    readings' scatter, the display's resolution and the job's further terms. Signals are fitted by
+    `fit_sakuma_hattori`.
+
+    References
+    ----------
+    Saunders, MSL Technical Guide 22; JCGM 100 (2008) for the budget.
     """
     with using_register(book):
         job, name = open_job(job)

@@ -22,18 +22,29 @@ _OWN_SOURCES, _SHARED_PARTS = ("source", "reading"), ("calibration", "verificati
 
 @dataclass(frozen=True)
 class SakumaHattori:
-    """S = C / (exp(c₂ / (A T + B)) − 1), with T in kelvin and c₂ = 14388 µm·K. C is in the signal's unit."""
+    """The curve S = C / (exp[c₂ / (A T + B)] − 1), with T in kelvin and c₂ = 14388 µm K.
+
+    Attributes
+    ----------
+    a_um
+        A, in µm.
+    b_um_k
+        B, in µm K.
+    c
+        C, in the signal's unit.
+    """
 
     a_um: float
     b_um_k: float
     c: float
 
     def signal(self, temperature_c: ArrayLike) -> Array:
+        """The signal at a temperature in °C."""
         with np.errstate(over="ignore"):
             return np.asarray(self.c / np.expm1(self._exponent(temperature_c)))
 
     def temperature_c(self, signal: ArrayLike) -> Array:
-        """For a positive signal."""
+        """The temperature in °C that a positive signal stands for."""
         exponent = np.log1p(self.c / np.asarray(signal, dtype=float))
         return np.asarray((C2_ITS90_UM_K / exponent - self.b_um_k) / self.a_um - ZERO_CELSIUS_K)
 
@@ -52,12 +63,38 @@ class SakumaHattori:
 def fit_sakuma_hattori(
     temperatures_c: ArrayLike, signals: ArrayLike, wavelength_um: float, u_k: ArrayLike = 1.0
 ) -> SakumaHattori:
-    """The curve with the least squared residuals in temperature, each divided by its `u_k`.
+    """Fit the Sakuma–Hattori equation to a thermometer's signals.
 
-    `temperatures_c` are radiance temperatures, and `signals` are free of any dark signal, in any one unit.
-    `wavelength_um` is only where the search for A begins. The equation is that of Sakuma and Hattori (1982).
+    Parameters
+    ----------
+    temperatures_c
+        The source's radiance temperatures, in °C.
+    signals
+        The signal at each, free of any dark signal, in any one unit.
+    wavelength_um
+        The thermometer's wavelength in µm. It is only where the search for A begins.
+    u_k
+        Each point's standard uncertainty in K, by which its residual is divided.
 
-    Raises InputError for fewer than three temperatures, and for signals that no such curve describes.
+    Returns
+    -------
+    SakumaHattori
+        The curve with the least squared residuals in temperature.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than three temperatures, or no such curve describes the signals.
+
+    Notes
+    -----
+    The equation is in its Planck form, with T in kelvin::
+
+        S = C / (exp[c₂ / (A T + B)] − 1)
+
+    References
+    ----------
+    Sakuma and Hattori (1982).
     """
     from scipy.optimize import least_squares
 
@@ -121,7 +158,21 @@ def _not_radiance() -> InputError:
 
 @dataclass(frozen=True, eq=False)
 class SignalFit:
-    """A fitted `curve`, with the points behind it: their temperatures, weights and budgets."""
+    """A fitted curve, with the points behind it.
+
+    Attributes
+    ----------
+    curve
+        The equation's constants.
+    temperatures_c, range_c
+        The points' radiance temperatures in °C, and the least and greatest of them.
+    u_k
+        The uncertainties in K that weighted them.
+    budgets
+        Each point's residual, with its budget.
+    residuals_k, largest_residual_k
+        Each temperature less the curve's, and the largest in size, in K.
+    """
 
     curve: SakumaHattori
     temperatures_c: Array

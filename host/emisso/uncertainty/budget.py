@@ -10,11 +10,30 @@ from emisso.uncertainty.quantity import Quantity
 
 @dataclass(frozen=True)
 class Row:
-    """One part of one source. `contribution` is signed, and `share` is its fraction of the variance.
+    """One part of one source, in a budget.
 
+    Attributes
+    ----------
+    source, part, name
+        The input's name, the part's ("" if the input is not divided), and both as "source.part".
+    estimate, u, unit
+        The input's value and this part's standard uncertainty, and their unit.
+    distribution, dof, independent, note
+        As the `Part` has them.
+    sensitivity
+        The result's derivative by the input.
+    contribution
+        Sensitivity times u, with its sign, in the result's unit.
+    share
+        Its fraction of the variance.
+    evaluated
+        False if the part has no figure, and counts as zero.
+
+    Notes
+    -----
     Where an array input feeds one result, `estimate` and `u` are those of its mean, weighted as the result
-    weights it, and `sensitivity` is the response to all its elements moving together. Where those
-    responses cancel, `u` is the root mean square, and `sensitivity` the contribution divided by it.
+    weights it, and `sensitivity` is the response to all its elements moving together. Where those responses
+    cancel, `u` is the root mean square, and `sensitivity` the contribution divided by it.
     """
 
     source: str
@@ -38,7 +57,17 @@ class Row:
 
 @dataclass(frozen=True)
 class CorrelationTerm:
-    """What a correlation adds to the variance (2 r c₁u₁ c₂u₂), which may be negative."""
+    """What a correlation adds to a budget.
+
+    Attributes
+    ----------
+    first, second, r
+        The two inputs' names, and their coefficient.
+    variance
+        2 r c₁u₁ c₂u₂, in the square of the result's unit. It may be negative.
+    share
+        Its fraction of the whole variance.
+    """
 
     first: str
     second: str
@@ -49,7 +78,21 @@ class CorrelationTerm:
 
 @dataclass(frozen=True)
 class Budget(Quantity):
-    """A quantity with the account of its uncertainty. Shares of rows and correlations sum to 1."""
+    """A `Quantity` with the account of its uncertainty.
+
+    Attributes
+    ----------
+    rows
+        One for each part of each input.
+    correlations
+        What each correlation adds. The shares of rows and correlations sum to 1.
+    monte_carlo
+        The Monte Carlo result, if one was asked for.
+    conformity
+        The decision, if limits were given.
+    warnings
+        Why the uncertainty may not be trusted.
+    """
 
     rows: tuple[Row, ...] = ()
     correlations: tuple[CorrelationTerm, ...] = ()
@@ -58,6 +101,7 @@ class Budget(Quantity):
     warnings: tuple[str, ...] = ()
 
     def row(self, source: str, part: str = "") -> Row:
+        """The row of one source, or of one part of it. Raises KeyError if there is none."""
         return {(row.source, row.part): row for row in self.rows}[source, part]
 
     def shares(self) -> dict[str, float]:

@@ -16,9 +16,16 @@ _ROUNDING = 1e-10
 
 
 class Correlation(NamedTuple):
-    """The correlation coefficient of two inputs, each named "source" or "source.part".
+    """The correlation of two inputs.
 
-    `joint` says that both come from one sample, so they share their degrees of freedom.
+    Attributes
+    ----------
+    first, second
+        Each is named "source" or "source.part".
+    r
+        The correlation coefficient, from −1 to 1.
+    joint
+        Whether both come from one sample, and so share their degrees of freedom.
     """
 
     first: str
@@ -39,7 +46,27 @@ class Link:
 
 
 def simultaneous(readings: Mapping[str, ArrayLike]) -> tuple[dict[str, Input], list[Correlation]]:
-    """The means of quantities that were read together, and their correlations (JCGM 100, 5.2.3)."""
+    """The means of quantities that were read together, and their correlations.
+
+    Parameters
+    ----------
+    readings
+        Each quantity's readings by its name, equal in number and in the same order.
+
+    Returns
+    -------
+    dict of Input, list of Correlation
+        The `inputs` and the `correlations` for `propagate`.
+
+    Raises
+    ------
+    InputError
+        If the numbers of readings differ, or a quantity has fewer than two or one that is not finite.
+
+    References
+    ----------
+    JCGM 100 (2008), 5.2.3.
+    """
     series = {name: np.asarray(values, dtype=float) for name, values in readings.items()}
     if len({values.size for values in series.values()}) > 1:
         counts = ", ".join(f"{name} has {values.size}" for name, values in series.items())

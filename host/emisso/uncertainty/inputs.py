@@ -25,8 +25,24 @@ HALF_WIDTH_PER_U = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "ar
 class Part:
     """One contribution to an input's uncertainty.
 
-    `u` is the standard uncertainty, or None for "not evaluated", which counts as zero and is listed.
-    On an array, one error is shared by all elements unless the part is `independent`.
+    Attributes
+    ----------
+    u
+        The standard uncertainty, in the input's unit. None means "not evaluated", which counts as zero and is
+        listed.
+    distribution
+        "normal", "rectangular", "triangular" or "arcsine". Monte Carlo draws from it.
+    dof
+        The degrees of freedom.
+    independent
+        Whether each element of an array has its own error. Else one error is shared by all.
+    note
+        Where the figure comes from.
+
+    Raises
+    ------
+    InputError
+        If `u` is negative, the distribution is unknown, or `dof` is not above 0.
     """
 
     u: float | Array | None
@@ -57,9 +73,27 @@ class Part:
 
 @dataclass(frozen=True)
 class Input:
-    """An estimate (a number or a 1-D array) with either one uncertainty `u` or named `parts`.
+    """An input quantity: its estimate, with either one uncertainty or named parts.
 
-    Parts add in quadrature. With neither, the input is listed as not evaluated; `u=0` says it is exact.
+    With neither, the input is listed as not evaluated; `u=0` says that it is exact.
+
+    Attributes
+    ----------
+    value
+        The estimate: a number or a one-dimensional array.
+    u, distribution, dof, independent
+        The one uncertainty, as a `Part` has them.
+    parts
+        Or its parts by name, which add in quadrature.
+    unit, note
+        Shown in the budget.
+    shape
+        () for a number, else that of the array.
+
+    Raises
+    ------
+    InputError
+        If it has both `u` and `parts`, more than one dimension, or an uncertainty that no `Part` takes.
     """
 
     value: float | Array
@@ -88,14 +122,32 @@ class Input:
         unit: str = "",
         note: str = "",
     ) -> Self:
-        """An input known only to lie within `value` ± `half_width`."""
+        """An input known only to lie within `value` ± `half_width`.
+
+        Parameters
+        ----------
+        value, half_width
+            Both in the input's unit.
+        distribution
+            "rectangular", "triangular" or "arcsine", for which u is the half-width over √3, √6 or √2.
+        unit, note
+            Shown in the budget.
+        """
         return cls(
             value, Part.from_half_width(half_width, distribution).u, distribution, unit=unit, note=note
         )
 
     @classmethod
     def from_readings(cls, readings: ArrayLike, *, unit: str = "", note: str = "") -> Self:
-        """The mean of repeated readings, with its standard deviation (JCGM 100, 4.2)."""
+        """The mean of n repeated readings, with u = s / √n and n − 1 degrees of freedom (JCGM 100, 4.2).
+
+        Parameters
+        ----------
+        readings
+            At least two finite numbers.
+        unit, note
+            Shown in the budget.
+        """
         values = np.asarray(readings, dtype=float)
         if values.ndim != 1 or values.size < 2 or not np.isfinite(values).all():
             raise InputError("An uncertainty from readings needs a list of at least two finite numbers.")

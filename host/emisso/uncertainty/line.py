@@ -16,7 +16,23 @@ from emisso.uncertainty.quantity import Quantity, coverage_factor
 
 @dataclass(frozen=True)
 class LineFit:
-    """y = intercept + slope · (x − x0). `r` correlates the two; `scatter` is that of one point about it."""
+    """The line y = intercept + slope · (x − x0).
+
+    Attributes
+    ----------
+    intercept, slope
+        Each with its uncertainty.
+    r
+        Their correlation coefficient.
+    x0
+        The x at which the intercept holds.
+    scatter
+        The standard deviation of one point about the line, in the unit of y.
+    dof
+        The number of points, less 2.
+    residuals
+        Each y less the line's value.
+    """
 
     intercept: Quantity
     slope: Quantity
@@ -43,7 +59,29 @@ class LineFit:
 
 
 def fit_line(x: ArrayLike, y: ArrayLike, x0: float = 0.0) -> LineFit:
-    """Fit with equal weights and exact x; the uncertainties come from the scatter about the line."""
+    """Fit a straight line by least squares, with equal weights and exact x.
+
+    Parameters
+    ----------
+    x, y
+        The points' coordinates.
+    x0
+        The x at which the intercept is stated.
+
+    Returns
+    -------
+    LineFit
+        y = intercept + slope · (x − x0). The uncertainties come from the scatter about the line.
+
+    Raises
+    ------
+    InputError
+        If x and y differ in length, or there are not three finite points at more than one x.
+
+    References
+    ----------
+    JCGM 100 (2008), H.3.
+    """
     xs, ys = np.asarray(x, dtype=float) - x0, np.asarray(y, dtype=float)
     if xs.ndim != 1 or xs.shape != ys.shape:
         raise InputError(f"A straight line needs as many x as y, not {xs.size} and {ys.size}.")

@@ -25,7 +25,24 @@ _BINS = 80
 
 @dataclass(frozen=True)
 class MonteCarloSettings:
-    """Without `draws`, the run goes on until its results are stable to `digits` significant digits of u."""
+    """How distributions are propagated (JCGM 101).
+
+    Attributes
+    ----------
+    draws
+        From 10,000 to 30 million. With None, the run goes on until its results are stable (7.9).
+    seed
+        The same seed gives the same result.
+    digits
+        The significant digits of u, from 1 to 4, that count as stable and as agreement.
+    probability
+        The intervals' coverage probability, from 0.5 to 0.999.
+
+    Raises
+    ------
+    InputError
+        If a setting is outside its range.
+    """
 
     draws: int | None = None
     seed: int = 1
@@ -43,7 +60,33 @@ class MonteCarloSettings:
 
 @dataclass(frozen=True)
 class MonteCarloResult:
-    """`interval` is probabilistically symmetric. `linear_valid`: `linear_interval` is within `tolerance`."""
+    """What the draws gave, in the result's unit, and whether the linear result agrees (JCGM 101, 8).
+
+    Attributes
+    ----------
+    value, u
+        The mean and the standard deviation of the draws.
+    probability
+        The intervals' coverage probability.
+    interval, shortest_interval
+        The probabilistically symmetric interval, and the shortest.
+    linear_interval
+        The one that the linear method gives.
+    tolerance
+        Half the last significant digit of u.
+    linear_valid
+        Whether both ends of `linear_interval` are within `tolerance` of those of `interval`.
+    draws, seed
+        How many were drawn, and from which seed.
+    converged
+        Whether the figures are stable to `tolerance`.
+    bin_edges, bin_counts
+        A histogram of the draws.
+    share_within_limits
+        The share of the draws within the tolerance limits, if there are any.
+    warnings
+        Of draws with no value, of a run that is not stable, and of a linear result that fails.
+    """
 
     value: float
     u: float

@@ -31,10 +31,50 @@ def propagate(
     monte_carlo: MonteCarloSettings | None = None,
     limits: Limits | None = None,
 ) -> Budget:
-    """The budget of `model(**inputs)`, which returns one number.
+    """The uncertainty budget of a model that gives one number.
 
-    The coverage factor is `k`, or Student's t for the probability `coverage`, or else 2 unless few
-    degrees of freedom call for more.
+    Parameters
+    ----------
+    model
+        A plain NumPy function, which is called with one keyword for each input.
+    inputs
+        Each input by its name.
+    correlations
+        `Correlation`s, or tuples of two names and a coefficient. A pair that is not listed has none.
+    unit
+        The result's unit, for display.
+    k
+        The coverage factor, if it is fixed.
+    coverage
+        Else a coverage probability, such as 0.95, for Student's t. With neither, k is 2 unless few degrees of
+        freedom call for more.
+    monte_carlo
+        With these settings, the distributions are propagated too, as a check of the linear result.
+    limits
+        Tolerance limits, against which the result is judged.
+
+    Returns
+    -------
+    Budget
+        The value with its uncertainty, and a row for each part of each input.
+
+    Raises
+    ------
+    InputError
+        If the model has no finite value or slope at the estimates, or the correlations name no input or
+        cannot all hold.
+    TypeError
+        If the model returns an array; `propagate_array` takes those.
+
+    Notes
+    -----
+    The sensitivities cᵢ are exact derivatives, and the degrees of freedom follow Welch and Satterthwaite::
+
+        u² = Σ (cᵢ uᵢ)² + 2 Σ rᵢⱼ cᵢ uᵢ cⱼ uⱼ,   summed over the pairs i < j
+
+    References
+    ----------
+    JCGM 100 (2008), clause 5 and annex G; JCGM 101 (2008) for Monte Carlo.
     """
     with np.errstate(all="ignore"):
         problem = _Problem(model, inputs, correlations)
@@ -52,7 +92,25 @@ def propagate_array(
     unit: str = "",
     k: float | None = None,
 ) -> "ArrayBudget":
-    """The budgets of a model that returns a 1-D array. An element with no value is NaN, not an error."""
+    """The uncertainty budgets of a model that gives a one-dimensional array.
+
+    Parameters
+    ----------
+    model, inputs, correlations, unit, k
+        As for `propagate`.
+
+    Returns
+    -------
+    ArrayBudget
+        The value and uncertainty of every element. An element with no value is NaN, not an error.
+
+    Raises
+    ------
+    InputError
+        If the correlations name no input or cannot all hold.
+    TypeError
+        If the model does not return a one-dimensional array.
+    """
     with np.errstate(all="ignore"):
         problem = _Problem(model, inputs, correlations)
         if problem.result.ndim != 1:
@@ -61,7 +119,17 @@ def propagate_array(
 
 
 class ArrayBudget:
-    """`value`, `u` and `U` of every element, as `propagate_array` returns them."""
+    """The uncertainty of every element of a result, as `propagate_array` returns it.
+
+    Attributes
+    ----------
+    value, u, U, k, dof
+        As a `Quantity` has them, but arrays.
+    unit
+        That of the values.
+    warnings
+        Why the uncertainties may not be trusted.
+    """
 
     def __init__(self, problem: "_Problem", unit: str, k: float | None) -> None:
         self._problem = problem

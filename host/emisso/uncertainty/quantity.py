@@ -17,7 +17,21 @@ _GUARD_DIGITS = 7  # so far below the last printed digit, only binary fractions 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A value, its standard uncertainty `u`, and the coverage factor `k` that expands it to `U`."""
+    """A value with its uncertainty. `str` rounds it as a report does.
+
+    Attributes
+    ----------
+    value
+        The estimate.
+    u, U
+        The standard uncertainty, and the expanded one, k · u.
+    k
+        The coverage factor.
+    dof
+        The effective degrees of freedom.
+    unit
+        That of the value and its uncertainties.
+    """
 
     value: float
     u: float
@@ -30,6 +44,7 @@ class Quantity:
         return self.k * self.u
 
     def to_json(self) -> dict[str, float]:
+        """`value`, `u`, `U` and `k`, as every JSON result states a quantity."""
         return {"value": self.value, "u": self.u, "U": self.U, "k": self.k}
 
     def __str__(self) -> str:
@@ -38,9 +53,29 @@ class Quantity:
 
 
 def coverage_factor(dof: float = math.inf, probability: float | None = None) -> float:
-    """Student's t for a two-sided `probability`, with `dof` rounded down (JCGM 100, G.6.4).
+    """The factor k that expands a standard uncertainty.
 
-    Without a probability: 2, or with few degrees of freedom the t that covers the same 95.45 %.
+    Parameters
+    ----------
+    dof
+        The effective degrees of freedom, which are rounded down.
+    probability
+        The two-sided coverage probability.
+
+    Returns
+    -------
+    float
+        Student's t. Without a probability it is 2, or with up to 50 degrees of freedom the t that covers the
+        same 95.45 %.
+
+    Raises
+    ------
+    InputError
+        If the probability is not between 0 and 1.
+
+    References
+    ----------
+    JCGM 100 (2008), G.6.4; EA-4/02, annex E.
     """
     if probability is None:
         return 2.0 if dof >= MANY_DOF + 1 else coverage_factor(dof, TWO_SIGMA)
@@ -54,7 +89,35 @@ def coverage_factor(dof: float = math.inf, probability: float | None = None) -> 
 
 
 def normalised_error(first: Quantity, second: Quantity, r: float = 0.0) -> float:
-    """En of ISO 13528: the difference over its expanded uncertainty. Within ±1, the two agree."""
+    """The difference of two results over its expanded uncertainty.
+
+    Parameters
+    ----------
+    first, second
+        The results, in one unit.
+    r
+        The correlation coefficient of their errors.
+
+    Returns
+    -------
+    float
+        En. Within ±1, the two agree.
+
+    Raises
+    ------
+    InputError
+        If the difference has no uncertainty.
+
+    Notes
+    -----
+    With U₁ and U₂ the expanded uncertainties::
+
+        En = (x₁ − x₂) / √(U₁² + U₂² − 2 r U₁ U₂)
+
+    References
+    ----------
+    ISO 13528, with a term for the correlation added.
+    """
     difference = first.value - second.value
     expanded = math.sqrt(max(first.U**2 + second.U**2 - 2 * r * first.U * second.U, 0.0))
     if expanded == 0:
@@ -63,7 +126,20 @@ def normalised_error(first: Quantity, second: Quantity, r: float = 0.0) -> float
 
 
 def rounded(value: float, uncertainty: float, digits: int = 2) -> tuple[str, str]:
-    """The uncertainty to two significant digits, and the value to the same decimal place."""
+    """A value and its uncertainty, as a report writes them.
+
+    Parameters
+    ----------
+    value, uncertainty
+        Both in one unit.
+    digits
+        The uncertainty's significant digits. The value is rounded to the same decimal place.
+
+    Returns
+    -------
+    str, str
+        The value and the uncertainty. A half goes away from zero.
+    """
     if not (math.isfinite(value) and math.isfinite(uncertainty) and uncertainty > 0):
         return f"{value:.12g}", f"{uncertainty:g}"
     spread = _to_digits(uncertainty, digits)
@@ -75,7 +151,20 @@ def rounded(value: float, uncertainty: float, digits: int = 2) -> tuple[str, str
 
 
 def significant(number: float, digits: int = 2) -> str:
-    """A number to so many significant digits, trailing zeros kept."""
+    """A number to so many significant digits, with its trailing zeros.
+
+    Parameters
+    ----------
+    number
+        Any number.
+    digits
+        How many digits to keep.
+
+    Returns
+    -------
+    str
+        Such as "0.010". A very large or small number has an exponent.
+    """
     if number == 0 or not math.isfinite(number):
         return f"{abs(number) if number == 0 else number:g}"
     short = _to_digits(number, digits)

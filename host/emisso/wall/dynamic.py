@@ -37,10 +37,22 @@ _LEAST_SURFACE = 0.7
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DynamicResult(meter.MeterResult):
-    """`chain` is the fit that gives the result, and `chains` are all that bear on its uncertainty.
+    """A `WallResult` from a chain of resistances and heat capacities that is fitted to the log.
 
-    `fit_uncertainty` is the relative expanded uncertainty of R from the fit and the spread between chains.
-    `average_resistance` is the average method's value between the sensors, if the log allows one.
+    Attributes
+    ----------
+    resistance, total_resistance
+        From surface to surface, and from air to air, in m² K/W.
+    log, readings
+        The rows that were used, and their means over the steps of the fit.
+    chain, chains
+        The fit that gives the result, and all that bear on its uncertainty.
+    fit_uncertainty
+        The relative expanded uncertainty of R, from the fit and the spread between chains.
+    average_resistance
+        The average method's value between the sensors in m² K/W, if the log allows one.
+    complete
+        Whether the log is long enough, and the fit tight and close enough.
     """
 
     analysis: ClassVar[str] = "dynamic"

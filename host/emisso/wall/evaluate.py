@@ -21,7 +21,23 @@ _JOBS: dict[str, type[WallJob]] = {
 
 
 def load_wall_job(path: str | Path) -> WallJob:
-    """Read and check a job of any of the three methods."""
+    """Read and check a wall's job.
+
+    Parameters
+    ----------
+    path
+        The job's TOML file.
+
+    Returns
+    -------
+    WallJob
+        A `ThermographyJob`, a `HeatFlowJob` or a `LayersJob`, as its key `method` says.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a key is missing, unknown or out of range.
+    """
     data = read_toml(path)
     method = str(data.get("method", ""))
     if method not in _JOBS:
@@ -33,17 +49,39 @@ def load_wall_job(path: str | Path) -> WallJob:
 def evaluate_wall(
     job: WallJob | str | Path, *, monte_carlo: bool = False, required_w_m2k: float | None = None
 ) -> WallResult:
-    """A wall's U-value in W/(m²K), with its budget, by the job's method.
+    """A wall's U-value with its budget, as `emisso wall` finds it.
 
-    `job` is a loaded job or the path of its file. `monte_carlo` adds the check of JCGM 101, and
-    `required_w_m2k`, the greatest U-value allowed, takes the place of the job's limits.
+    Parameters
+    ----------
+    job
+        A loaded job, or the path of its file.
+    monte_carlo
+        Whether to check the budget by Monte Carlo, even if the job does not ask for it.
+    required_w_m2k
+        The greatest U-value allowed, in W/(m² K). It takes the place of the job's limits.
 
-    ThermographyResult: U = [ε σ (Trefl⁴ − Tw⁴) + αc (Tin − Tw)] / (Tin − Tout) (Papadakos et al. 2021).
-    HeatFlowResult: R = ΣΔT / Σq over whole days (ISO 9869-1).
-    DynamicResult: R is the sum of a fitted chain's resistances (Gori et al. 2017).
-    LayersResult: 1 / U = Rsi + Σ d/λ + Rse (ISO 6946).
+    Returns
+    -------
+    WallResult
+        Of the class that belongs to the job's method. Read its `warnings`.
 
-    Raises InputError if the job or its files cannot be read, or give no U-value. Doubts are in `warnings`.
+    Raises
+    ------
+    InputError
+        If the job or its files cannot be read, or give no U-value.
+
+    Notes
+    -----
+    Each method has its own model::
+
+        ThermographyResult   U = [ε σ (Trefl⁴ − Tw⁴) + αc (Tin − Tw)] / (Tin − Tout)
+        HeatFlowResult       R = ΣΔT / Σq, over whole days
+        DynamicResult        R = the sum of a fitted chain's resistances
+        LayersResult         1 / U = Rsi + Σ d/λ + Rse
+
+    References
+    ----------
+    In that order: Papadakos et al. (2021), equation 2; ISO 9869-1; Gori et al. (2017); ISO 6946.
     """
     if required_w_m2k is not None and not 0 < required_w_m2k < math.inf:
         raise InputError(f"The required U-value must be above 0, not {required_w_m2k:g}.")

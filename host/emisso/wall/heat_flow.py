@@ -32,9 +32,24 @@ class CompletionTest:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HeatFlowResult(meter.MeterResult):
-    """`running_u` is the result had the test ended at each row.
+    """A `WallResult` by the average method of ISO 9869-1.
 
-    `corrected_u_value` has the stored heat taken off the flux, where the job's layers say how much it is.
+    Attributes
+    ----------
+    resistance, total_resistance
+        From surface to surface, and from air to air, in m² K/W.
+    log
+        The rows that were used.
+    running_u
+        The U-value in W/(m² K), had the test ended at each row.
+    tests
+        The standard's tests of whether the log is long enough.
+    complete
+        Whether all of them are passed.
+    stored_heat
+        The estimate of the heat that the wall stored or gave up.
+    corrected_u_value
+        The U-value with that heat taken off the flux, where the job's layers say how much it is.
     """
 
     analysis: ClassVar[str] = "average"

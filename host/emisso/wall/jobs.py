@@ -14,7 +14,10 @@ from emisso.wall.values import Emissivity, HeatFlow, PlainCelsius, Positive, Tem
 
 
 class WallJob(ReportParticulars):
-    """What the methods share. `influences` are relative uncertainties of U that no reading shows."""
+    """What the jobs of all three methods share.
+
+    Its `influences` are relative uncertainties of U that no reading shows.
+    """
 
     name: str = ""
     required_w_m2k: Annotated[float, Field(gt=0)] | None = None
@@ -65,6 +68,8 @@ Wavelength = Annotated[float, Field(ge=1, le=30)]
 
 
 class ThermographyJob(WallJob):
+    """A survey of a wall's inner face with a thermal camera and a thermometer."""
+
     method: Literal["thermography"] = "thermography"
     images: Annotated[list[JobPath], BeforeValidator(_listed)] = Field(default_factory=list)
     areas: Areas | None = None
@@ -182,6 +187,8 @@ class Layer(JobModel):
 
 
 class LayersJob(SurfaceResistances):
+    """A wall as it is drawn: its layers, from the inside outwards."""
+
     method: Literal["layers"] = "layers"
     layers: Annotated[list[Layer], Field(min_length=1, max_length=100)]
     mean_temperature_c: PlainCelsius = 10.0
@@ -199,6 +206,8 @@ class LogColumns(JobModel):
 
 
 class HeatFlowJob(SurfaceResistances):
+    """The log of a heat-flow meter and two temperature sensors on a wall."""
+
     method: Literal["heat-flow"] = "heat-flow"
     log: JobPath
     temperatures: Literal["surface", "air"]

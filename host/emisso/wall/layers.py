@@ -40,7 +40,17 @@ class LayerResult:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LayersResult(WallResult):
-    """`layers` starts and ends with the surfaces. `u_value_range` has every range at its extremes."""
+    """A `WallResult` from the layers, by ISO 6946.
+
+    Attributes
+    ----------
+    layers
+        Each layer's resistance. The first and the last are the surfaces.
+    resistance, total_resistance
+        From surface to surface, and from air to air, in m² K/W.
+    u_value_range
+        The least and the greatest U-value in W/(m² K), with every range at its extremes.
+    """
 
     method: ClassVar[str] = "layers"
     measured: ClassVar[bool] = False
@@ -58,7 +68,36 @@ def air_space_resistance(
     mean_c: float = 10.0,
     difference_k: Numeric = 0.0,
 ) -> Numeric:
-    """The resistance in m²K/W of an unventilated air space between faces of hemispherical emissivities."""
+    """The thermal resistance of an unventilated air space.
+
+    Parameters
+    ----------
+    thickness_m
+        Its width d in m, up to 0.3.
+    first_emissivity, second_emissivity
+        The hemispherical emissivities of its two faces.
+    heat_flow
+        "horizontal", "up" or "down".
+    mean_c
+        Its mean temperature Tm in °C.
+    difference_k
+        The temperature difference across it in K. Above 5 K it stirs the air.
+
+    Returns
+    -------
+    float or array
+        The resistance in m² K/W.
+
+    Notes
+    -----
+    With ha the convection for that direction, and at least the conduction of 0.025 W/(m K) over d::
+
+        R = 1 / (ha + hr),   hr = 4 σ Tm³ / (1/ε₁ + 1/ε₂ − 1)
+
+    References
+    ----------
+    ISO 6946, as public implementations give it.
+    """
     # The floors keep a Monte Carlo draw from the tail of a normal distribution physical.
     first, second = np.maximum(first_emissivity, 1e-6), np.maximum(second_emissivity, 1e-6)
     thickness_m = np.maximum(thickness_m, 1e-6)

@@ -28,9 +28,30 @@ SHARED_LABELS = {
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WallResult:
-    """`notes` say how the job was read; `target` is set if a simulated result went into this one.
+    """What every method gives.
 
-    `understated` marks a budget that is known to lack a large term, which a warning names.
+    Attributes
+    ----------
+    method
+        "thermography", "heat-flow" or "layers".
+    measured
+        False for a value from the drawings.
+    name
+        The wall's, from the job.
+    u_value
+        The U-value in W/(m² K), with its budget and any verdict.
+    notes
+        How the job was read, and what is assumed.
+    warnings
+        What may make the result wrong.
+    labels
+        A report's words for the budget's sources.
+    target
+        The rig's, if a simulated result went into this one.
+    understated
+        Whether the budget is known to lack a large term, which a warning names.
+    job
+        The job, as it was evaluated.
     """
 
     method: ClassVar[str]

@@ -59,7 +59,29 @@ _LONG_SERIES = 30
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ThermographyResult(WallResult):
-    """U is `heat_flux` over `difference_k`. `series` holds the readings, and `u_values` the U of each."""
+    """A `WallResult` from a thermal camera: U is `heat_flux` over `difference_k`.
+
+    Attributes
+    ----------
+    heat_flux
+        Into the wall, in W/m².
+    difference_k
+        Indoors less outdoors, in K.
+    surface_c
+        The wall's true surface temperature in °C.
+    series
+        The repeated readings in °C, by their job keys.
+    minutes
+        Their times in min, if known.
+    u_values
+        The U-value of each set of readings, in W/(m² K).
+    lag
+        The time constant with which the target follows the air, if the readings show it.
+    picture
+        The first image with its areas, if the job has images.
+    camera
+        The camera's calibration line, if it was fitted or read from a result.
+    """
 
     method: ClassVar[str] = "thermography"
     heat_flux: Budget

@@ -26,13 +26,25 @@ def is_picture(data: bytes) -> bool:
 
 
 def read_image(path: str | Path, options: TableOptions | None = None) -> Thermogram:
-    """Read a thermal image, with its temperatures in °C.
+    """Read a thermal image.
 
-    The file is a FLIR radiometric JPEG or sequence (SEQ, CSQ), a TIFF of temperatures, or a matrix in CSV or
-    Excel. Of `options`, `frame` chooses a frame of a sequence (from 1) or their "mean", and
-    `temperature_unit`, `pixel_scale` and `pixel_offset` say what a TIFF or a matrix leaves unsaid.
+    Parameters
+    ----------
+    path
+        A FLIR radiometric JPEG or sequence (SEQ, CSQ), a TIFF of temperatures, or a matrix in CSV or Excel.
+    options
+        Of these, `frame` chooses a frame of a sequence (from 1) or their "mean", and `temperature_unit`,
+        `pixel_scale` and `pixel_offset` say what a TIFF or a matrix leaves unsaid.
 
-    Raises InputError for a file that is damaged, is in another format, or holds no temperatures.
+    Returns
+    -------
+    Thermogram
+        With its temperatures in °C.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, is in another format, or holds no temperatures.
     """
     path, options = Path(path), options or TableOptions()
     if not is_picture(read_head(path)):

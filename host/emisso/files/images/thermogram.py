@@ -30,7 +30,22 @@ def check_pixels(width: int, height: int) -> None:
 
 @dataclass(frozen=True)
 class CameraSettings:
-    """What the camera stored beside its signal."""
+    """What the camera stored beside its signal.
+
+    Attributes
+    ----------
+    model, serial
+        The camera's.
+    taken
+        When the image was taken, in UTC.
+    emissivity, reflected_c
+        The emissivity that was set, and the reflected temperature in °C.
+    distance_m, air_c, humidity
+        The path through the air: its length in m, its temperature in °C, and its relative humidity from 0 to
+        1.
+    window_c, window_transmission
+        An external window's temperature in °C, and its transmittance.
+    """
 
     model: str
     serial: str
@@ -46,9 +61,25 @@ class CameraSettings:
 
 @dataclass(frozen=True, eq=False)
 class Thermogram:
-    """`temperatures_c` is what the camera's software shows, and `apparent_c` what it would at emissivity 1.
+    """A thermal image. Its pixels go by row and then column, and one without a reading is NaN.
 
-    A matrix or a TIFF stores no settings, so there the two are the same. A pixel without a reading is NaN.
+    Attributes
+    ----------
+    path, format, frames
+        The file, its format, and the number of frames in it.
+    temperatures_c
+        What the camera's software shows, in °C.
+    apparent_c
+        What it would show at an emissivity of 1, in °C. A matrix or a TIFF stores no settings, so there the
+        two are the same.
+    camera
+        The settings, if the file stores them.
+    warnings
+        What was assumed or left out.
+    titled_emissivity
+        The emissivity that the lines above a matrix give.
+    width, height
+        In pixels.
     """
 
     path: Path
@@ -78,7 +109,17 @@ class Thermogram:
         ]
 
     def cut(self, area: Area, *, name: str = "the area", apparent: bool = False) -> Pixels:
-        """The pixels of an area, which must lie in the image and have a reading everywhere."""
+        """The pixels of an area in °C. Raises InputError unless all lie in the image and have a reading.
+
+        Parameters
+        ----------
+        area
+            Left, top, width and height in pixels, counted from 0.
+        name
+            What an error calls the area.
+        apparent
+            Whether to take `apparent_c`, and not `temperatures_c`.
+        """
         left, top, width, height = area
         if (
             min(left, top) < 0
@@ -99,4 +140,5 @@ class Thermogram:
         return pixels.copy()
 
     def mean(self, area: Area, *, name: str = "the area", apparent: bool = False) -> float:
+        """The mean in °C of the pixels that `cut` gives."""
         return float(self.cut(area, name=name, apparent=apparent).mean())

@@ -71,9 +71,28 @@ def read_spectrum(
     x_unit: XUnit | None = None,
     table: TableOptions | None = None,
 ) -> Spectrum:
-    """A file's main spectrum, or the `block` of that name or number (from 1).
+    """Read one spectrum from a file, whose format is told by its content.
 
-    `x_unit` applies where the file states none.
+    Parameters
+    ----------
+    path
+        The file.
+    block
+        The spectrum's name, or its number from 1. The default is the file's main one.
+    x_unit
+        "cm-1", "um" or "nm", where the file states none.
+    table
+        What a text or Excel file leaves unclear.
+
+    Returns
+    -------
+    Spectrum
+        With x ascending. Read its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged or too large, or has no such block.
     """
     return choose_block(read_spectra(path, x_unit=x_unit, table=table), block)
 
@@ -81,7 +100,23 @@ def read_spectrum(
 def read_spectra(
     path: str | PathLike[str], *, x_unit: XUnit | None = None, table: TableOptions | None = None
 ) -> tuple[Spectrum, ...]:
-    """Every block of a file, the main one first."""
+    """Read every spectrum in a file.
+
+    Parameters
+    ----------
+    path, x_unit, table
+        As for `read_spectrum`.
+
+    Returns
+    -------
+    tuple of Spectrum
+        The main one first.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is damaged or too large, or `x_unit` is unknown.
+    """
     path = Path(path)
     if x_unit is not None and x_unit not in X_UNITS:
         raise InputError(f"The x unit is cm-1, um or nm, not {x_unit}.")

@@ -48,7 +48,29 @@ class Damaged(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """One block of a file. From `read_spectrum`, x ascends; a value that the file lacks is NaN."""
+    """One block of a file.
+
+    Attributes
+    ----------
+    x, y
+        The points. From `read_spectrum`, x ascends; a value that the file lacks is NaN.
+    x_unit
+        "cm-1", "um" or "nm"; another axis in the file's words; or empty where it is not known.
+    quantity, y_label
+        What y is, and the file's words for it.
+    percent
+        Whether y is in percent; None where the file does not say.
+    block, title
+        Its name within the file, and its title there.
+    path, format, blocks
+        The file, its format, and the names of all that it holds.
+    from_instrument
+        False for a table, which a person may have put together.
+    notes, warnings
+        How it was read, and what may be wrong with it.
+    optical_constants
+        Rows of wavelength in µm, n and k, if the file has them.
+    """
 
     x: Array
     y: Array

@@ -24,7 +24,17 @@ _HOBO_EVENT = re.compile(r"coupler|host conn|stopped|started|end of file|button"
 
 @dataclass(frozen=True, eq=False)
 class LeftOut:
-    """Rows, a column, or those rows of a column. `rows` are numbered as in the file."""
+    """What a table does not use: rows, a column, or those rows of a column.
+
+    Attributes
+    ----------
+    reason
+        Why, as a warning words it.
+    rows
+        Numbered as in the file.
+    column
+        The column, or None for whole rows.
+    """
 
     reason: str
     rows: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))

@@ -18,10 +18,24 @@ READING_FAMILIES = ("temperature", "voltage", "heat flux")
 
 @dataclass(frozen=True)
 class Column:
-    """`index` counts from 0. `unit_text` is the unit as written, known or not.
+    """A column of a table.
 
-    A `borrowed` unit stands beside the column, or over several, and may be meant for others only.
-    `overruled` is a second unit that the heading gives. `alias` is a second name, from above the header.
+    Attributes
+    ----------
+    index
+        Its place, from 0.
+    name, stem
+        Its heading, and that without the unit.
+    unit, unit_text
+        The unit if it is a known one, and the unit as written.
+    borrowed
+        Whether the unit stands beside the column, or over several, and may be meant for others only.
+    overruled
+        A second unit that the heading gives.
+    alias
+        A second name, from above the header.
+    label
+        What messages call it.
     """
 
     index: int

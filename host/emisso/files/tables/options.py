@@ -12,7 +12,7 @@ Doubtful = Literal["hidden", "summaries", "repeats", "wild"]
 
 
 class TableOptions(JobModel):
-    """None of these is needed until a message asks for it."""
+    """What a table or an image leaves unclear. None of it is needed until a message asks for it."""
 
     encoding: str | None = None
     separator: Literal[",", ";", "\t", "|", " "] | None = None

@@ -28,10 +28,23 @@ KEPT_BY = {HIDDEN: "hidden", remarks.SUMMARY: "summaries"}
 def read_table(path: str | Path, options: TableOptions | None = None) -> Table:
     """Read a CSV, TSV, Excel or logger's file. Cells stay text until a column is asked for.
 
-    Rows that are no readings are left out: comments, summaries, hidden and struck-through rows, and copies
-    of other rows. The table's `warnings` name them. `options` settle what the file leaves unclear.
+    Parameters
+    ----------
+    path
+        The file. Its format is told by its content.
+    options
+        What the file leaves unclear.
 
-    Raises `InputError` for a file that holds no table, or is past a limit.
+    Returns
+    -------
+    Table
+        Without the rows that are no readings: comments, summaries, hidden and struck-through rows, and copies
+        of other rows. Its `warnings` name them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, holds no table, or is past a limit.
     """
     path, options = Path(path), options or TableOptions()
     source, head, blocks = open_rows(path, options)
