@@ -34,7 +34,7 @@ class SwitchedOff(InstrumentError):
     """Someone else has switched off what this procedure had reserved."""
 
     def __init__(self) -> None:
-        super().__init__("The heater was switched off with `emisso off`, so this run has stopped.")
+        super().__init__("This run was switched off with `emisso off`.")
 
 
 class OtherKind(InstrumentError):

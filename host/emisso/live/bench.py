@@ -11,6 +11,7 @@ from emisso.instrument.bus import Device, Instrument, find_driver
 from emisso.instrument.controller import LoopSource
 from emisso.instrument.devices import Source, parked_text
 from emisso.instrument.loop import HOST_SILENCE_S, UNATTENDED_S, off_at_exit
+from emisso.instrument.wire import NoReply
 from emisso.live.console import Answer, Console, Event, Notice, Number, Progress, Prompt, Taken
 from emisso.live.desktop import awake
 
@@ -80,7 +81,15 @@ class Bench:
             driver = "emisso" if self._shared_as else find_driver(self.port, baud or 9600)
         if driver == "emisso":
             return LoopSource(self.controller(), loop)
-        source = self.open_thermometer(Device(driver, self.port, baud, options))
+        try:
+            source = self.open_thermometer(Device(driver, self.port, baud, options))
+        except NoReply:
+            if isinstance(self.clock, WallClock) or not self.target:
+                raise
+            raise InputError(
+                f"The rig does not answer the driver {driver}. Leave the driver out of the job, or for "
+                "eurotherm give the scenario a [eurotherm] table with the job's address."
+            ) from None
         source.require_source()
         return source
 
@@ -234,7 +243,8 @@ class Bench:
 
     def require_attended(self) -> None:
         if self.unattended:
-            raise InputError("Nobody has answered the prompt for an hour, so the heater is off.")
+            heater = "the heater is off" if self.safe_setpoint_c is None else "the run has stopped"
+            raise InputError(f"Nobody has answered the prompt for an hour, so {heater}.")
 
 
 def stays_hot_text(safe_c: float | None) -> str:

@@ -189,3 +189,11 @@ def test_a_mistake_in_the_keys_is_named_before_any_heating(job, world, live, ref
     with pytest.raises(InputError, match=message):
         verified(job, Attendant(), world.port, world)
     assert world.starts == []
+
+
+def test_a_driver_that_the_rig_does_not_speak_is_a_mistake_in_the_job(job, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("emisso.instrument.wire.SILENCE_S", 0.05)
+    (tmp_path / "scenario.toml").write_text('plant = "cavity"\n')
+    job.keys["live"] = {"driver": "eurotherm"}
+    outcome = cli("verify", job.path, "--sim", tmp_path / "scenario.toml", "--out", tmp_path / "out")
+    assert outcome.status == 2 and "[eurotherm] table" in outcome.err
