@@ -67,12 +67,37 @@ class Ongoing:
 class Rig:
     """The real firmware on simulated plants, in virtual time. Use it in a `with`.
 
-    `scenario` is a file, a `Scenario` or None; `keys` are scenario keys that replace its own. `port` and
-    `image` belong to the targets `board` and `rp2040`. `record` is a file for `emisso rig replay`.
+    Parameters
+    ----------
+    scenario
+        A file, a `Scenario` or None.
+    target
+        What runs the firmware: "micropython", "cpython", "board" or "rp2040". The default is the first that
+        this computer has.
+    port, image
+        The serial port for "board", and the UF2 file for "rp2040".
+    record
+        A file to record the session in, for `emisso rig replay`.
+    model
+        It takes the first plant's place: any object with `step(drive)`, `sensor_c` and `body_c`. A `plant`
+        beside it gives only the chip, its noise and the room.
+    files
+        What is on the board's flash, by name, when it first boots. `Rig.files` of an earlier run will do.
+    **keys
+        Scenario keys, in place of its own.
 
-    `model` takes the first plant's place: any object with `step(drive)`, `sensor_c` and `body_c`. A `plant`
-    beside it gives only the chip, its noise and the room. `files` are on the board's flash, by name, when it
-    first boots; `Rig.files` of an earlier run will do.
+    Attributes
+    ----------
+    time_s
+        The simulated time, in s.
+    plants, plant
+        The true state of each loop's plant, and of the first.
+    traces, trace
+        A row a second for each loop, and for the first.
+    trips, replies, exposures
+        The trips so far, the replies to the scenario's queries, and the surfaces that were presented.
+    boots
+        How often the firmware has started.
     """
 
     def __init__(
@@ -203,6 +228,7 @@ class Rig:
         return dict(self._current().files)
 
     def run(self, seconds: float) -> None:
+        """Let so many simulated seconds pass."""
         with self.switchboard.turn() as simulation, deferred_interrupt() as interrupted:
             end = simulation.tick + ticks_in(seconds)
             while simulation.tick < end and not interrupted:
@@ -225,6 +251,7 @@ class Rig:
             simulation.converse(line.encode("latin-1") + b"\n")
 
     def query(self, line: str) -> str:
+        """Send a plain SCPI line straight to the firmware, and return its answer."""
         with self.switchboard.turn() as simulation:
             return controller.query(simulation, line)
 
@@ -239,6 +266,19 @@ class Rig:
             controller.hold(simulation, loop, setpoint_c)
 
     def inject(self, fault: str, *, loop: int = 1, for_s: float | None = None, **settings: Any) -> Ongoing:
+        """Begin a fault. It ends after `for_s` seconds or, used in a `with`, with the block.
+
+        Parameters
+        ----------
+        fault
+            Its name, such as "heater-dead".
+        loop
+            The loop that it strikes.
+        for_s
+            How long it lasts, in s.
+        **settings
+            The fault's own keys, as in a scenario.
+        """
         return self._begin({"fault": fault, "loop": loop, "for_s": for_s, **settings})
 
     def present(self, name: str, for_s: float | None = None) -> Ongoing:

@@ -14,7 +14,22 @@ _PROGRESS_EVERY_S = 60
 
 @dataclass(frozen=True)
 class Run:
-    """`traces` has one trace a loop."""
+    """What happened in a scenario.
+
+    Attributes
+    ----------
+    scenario, target
+        What was run, and what ran the firmware.
+    seconds
+        The simulated time, in s.
+    traces
+        For each loop, a row a second.
+    trips, replies, boots
+        As `Rig` has them.
+    warnings
+        Of events after the end, of a target that stood in for another, and of chips that the firmware
+        misused.
+    """
 
     scenario: Scenario
     target: str
@@ -32,7 +47,29 @@ def run_scenario(
     progress: Callable[[float, float], None] | None = None,
     **arguments: Any,
 ) -> Run:
-    """Run for the scenario's `seconds`. `arguments` are those of `Rig`; `progress` gets done and total."""
+    """Run a scenario for its `seconds`, as `emisso rig run` does.
+
+    Parameters
+    ----------
+    scenario
+        A loaded one, or the path of its file.
+    progress
+        It is called with the simulated seconds that are done, and their total.
+    **arguments
+        Those of `Rig`.
+
+    Returns
+    -------
+    Run
+        A trip is part of the result, not an error.
+
+    Raises
+    ------
+    InputError
+        If the scenario is faulty, or has no `seconds`.
+    FirmwareCrashed
+        If the firmware raises an exception that the scenario has not planted.
+    """
     rig = Rig(scenario, **arguments)
     seconds = rig.scenario.seconds
     if seconds is None:

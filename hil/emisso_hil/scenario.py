@@ -174,7 +174,26 @@ class _PlantFile(JobModel):
 
 
 def load_scenario(path: str | os.PathLike[str] | None = None, **keys: Any) -> Scenario:
-    """The scenario of a file, with `keys` in place of its own; with no file, that of the keys alone."""
+    """Read and check a scenario.
+
+    Parameters
+    ----------
+    path
+        Its TOML file. With none, the keys alone make the scenario, and the plant is the hemisphere unless
+        they say.
+    **keys
+        Scenario keys, in place of the file's own.
+
+    Returns
+    -------
+    Scenario
+        With its plants read in.
+
+    Raises
+    ------
+    InputError
+        If the file or a plant cannot be read, or a key is wrong.
+    """
     source = Path("scenario") if path is None else Path(path)
     data = ({"plant": "hemisphere"} if path is None else read_toml(source)) | keys
     if data.get("plant") is None:

@@ -35,7 +35,23 @@ class Difference:
 
 @dataclass(frozen=True)
 class Replay:
-    """`outputs` counts those recorded. `trips` are those of the replay, which goes on to the end."""
+    """How today's firmware answers a recorded session.
+
+    Attributes
+    ----------
+    target
+        What ran it.
+    recorded_on, recorded_firmware
+        Where the session was recorded, and the firmware's version there.
+    seconds, steps, outputs
+        The session's length in s, and the numbers of its steps and outputs.
+    first_difference, identical
+        The first output that differs, and whether there is none.
+    trips
+        Those of the replay, which goes on to the end.
+    warnings
+        Of a recording that was cut short, and of crashes.
+    """
 
     target: str
     recorded_on: str
@@ -59,7 +75,25 @@ def replay(
     port: str | None = None,
     image: FilePath | None = None,
 ) -> Replay:
-    """Run today's firmware on the raw inputs of a recorded session."""
+    """Run today's firmware on the raw inputs of a recorded session, and compare its outputs.
+
+    Parameters
+    ----------
+    recording
+        A file from `--record`, or from a `Recorder`.
+    target, port, image
+        What runs the firmware, as for `Rig`.
+
+    Returns
+    -------
+    Replay
+        A difference is part of the result, not an error.
+
+    Raises
+    ------
+    InputError
+        If the file is no recording, or ends before the firmware's start.
+    """
     content = read_recording(Path(recording))
     first_step = next(steps(content.log), ([], 0))[0]
     if not first_step or first_step[0][0] != recorder.BOOT:

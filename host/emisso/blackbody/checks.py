@@ -15,7 +15,21 @@ def exceeds(value: float, limit: float) -> bool:
 
 @dataclass(frozen=True)
 class Check:
-    """`outcome` is "advice" where passing the limit calls for an action but does not reject."""
+    """One rule of the procedure, applied.
+
+    Attributes
+    ----------
+    clause, subject
+        The draft's clause, and what it tests.
+    outcome
+        "pass" or "fail"; or "advice", where passing the limit calls for an action but does not reject.
+    text
+        The finding, as a sentence.
+    setpoint_c
+        The mode that it concerns, in °C, or None for the radiator as a whole.
+    value, limit, unit
+        What was measured, what is allowed, and their unit.
+    """
 
     clause: str
     subject: str

@@ -16,7 +16,17 @@ _INFRARED_UM = (0.1, 100.0)  # a band named outside this is in nanometres, or is
 
 
 class Sight(NamedTuple):
-    """How the radiator is looked at. None means total radiation, along the axis, at the centre."""
+    """How the radiator is looked at.
+
+    Attributes
+    ----------
+    band_um
+        The band in µm, such as "8-14", or None for total radiation.
+    angle_deg
+        The angle in degrees, or None along the axis.
+    location
+        The place on the radiating surface, or None at the centre.
+    """
 
     band_um: str | None = None
     angle_deg: float | None = None

@@ -37,18 +37,36 @@ class Readings:
 
 
 def verify(job: JobSource, *, monte_carlo: bool = False) -> Verification:
-    """Calibrate or verify a radiator from its logs, to the draft OIML TC 11/SC 3/N2.
+    """Calibrate or verify a radiator from its logs, as `emisso verify` does.
 
-    `job` is a job file, or its keys. With `monte_carlo`, each mode's budget is also checked by JCGM 101.
+    Parameters
+    ----------
+    job
+        A loaded job, or the path of its file.
+    monte_carlo
+        Whether to check each mode's budget by Monte Carlo.
 
+    Returns
+    -------
+    Verification
+        An unfit radiator is a result, not an error.
+
+    Raises
+    ------
+    InputError
+        If the job or a file is faulty, a file belongs to another mode, or the draft's conditions are not met.
+
+    Notes
+    -----
     A mode's correction, in K, is the mean of standard less radiator. The standard's readings first get its
-    own corrections, and are converted to the radiator's emissivity setting. Its uncertainty is the draft's
-    equation 6 with the comparator, the displays' steps d and the laboratory's own terms u:
+    own corrections, and are converted to the radiator's emissivity setting. The uncertainty is the draft's
+    equation 6 with the comparator, the displays' steps d and the laboratory's own terms u::
 
         U = k √(uA² + (u1² + … + u5²)/3 + Σ d²/12 + Σ u²)
 
-    An unfit radiator is a result, not an error. Raises `InputError` if the job or a file is faulty, if a
-    file belongs to another mode, or if the draft's conditions are not met.
+    References
+    ----------
+    The draft recommendation OIML TC 11/SC 3/N2, whose clause numbers the results give.
     """
     job, source = open_job(job)
     requirements.require_conditions(job, source, job.date or datetime.date.today())

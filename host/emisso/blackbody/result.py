@@ -30,7 +30,31 @@ def expiry(day: datetime.date | None, months: int | None) -> datetime.date | Non
 
 @dataclass(frozen=True, eq=False)
 class ModeResult:
-    """One stationary temperature. `budget` is that of the correction."""
+    """One stationary temperature.
+
+    Attributes
+    ----------
+    setpoint_c
+        In °C.
+    approach
+        "warm-up" or "transition".
+    setter
+        The position of the radiator's temperature setter, as the certificate gives it.
+    limits
+        The documented values that hold here.
+    documented_correction_k
+        The correction in K that the radiator's documents give.
+    standard
+        The reference that it was compared with, if the job names one.
+    log, stability
+        The log, and what was found in its settled part.
+    drift_k, instability_k
+        Both in K, from `stability`.
+    comparison
+        The pairs of readings, by band, angle and location.
+    correction_k, U_k, budget
+        The standard less the radiator in K, its expanded uncertainty, and its budget.
+    """
 
     setpoint_c: float
     approach: str
@@ -128,7 +152,27 @@ class LiveRun:
 
 @dataclass(frozen=True, eq=False)
 class Verification:
-    """The outcome of the procedure. With `draft_reasons`, its documents are marked as drafts."""
+    """The outcome of a calibration or a verification.
+
+    Attributes
+    ----------
+    job
+        Its keys.
+    modes
+        In the job's order. There are none if the radiator failed its inspection.
+    checks, advice
+        Every rule that was applied, and those that call for an action.
+    fit, verdict
+        Whether no check failed, and that as "fit" or "unfit".
+    draft, draft_reasons
+        Whether the documents are marked as drafts, and why.
+    remarks, warnings
+        What may make a result wrong; and the same, after the reasons for a draft.
+    target
+        The rig's, if any reading was simulated.
+    run
+        The session and its instruments, if it was measured live.
+    """
 
     job: VerifyJob
     modes: tuple[ModeResult, ...]
@@ -169,6 +213,7 @@ class Verification:
         return [*(f"The documents are drafts. {reason}" for reason in self.draft_reasons), *self.remarks]
 
     def contact_logs(self, mode: ModeResult) -> list[ContactLog]:
+        """What the contact readouts read at a mode of a live run."""
         return [log for log in (self.run.contacts if self.run else ()) if log.setpoint_c == mode.setpoint_c]
 
     def contact_means_c(self, mode: ModeResult) -> dict[str, float | None]:

@@ -29,7 +29,21 @@ _MARKS = {START: b"emisso_fw", "boot.py": b"emisso_fw", CONFIG: b'"relay_pin"'}
 
 @dataclass(frozen=True)
 class FlashResult:
-    """`files` has the SHA-256 of each file on the board; `copied` names those that had to be sent."""
+    """What a board holds after flashing.
+
+    Attributes
+    ----------
+    config, port
+        The config that was installed, and where.
+    identity
+        The firmware's answer to `*IDN?`.
+    micropython, architecture
+        The interpreter's version, and the processor that native code was compiled for, if any.
+    files, copied
+        The SHA-256 of each file on the board, and the names of those that had to be sent.
+    warnings
+        Of files that were set aside, trips that stand, and settings that no longer apply.
+    """
 
     config: BoardConfig
     port: str
@@ -44,7 +58,31 @@ class FlashResult:
 def flash(
     board: str | PathLike[str] | BoardConfig, port: str | None = None, *, progress: Progress | None = None
 ) -> FlashResult:
-    """Install the firmware and a config, given by name or path. Settings and trips on the board stay."""
+    """Install the firmware and a config on a board that runs MicroPython.
+
+    The heaters are switched off. Settings and trips on the board stay.
+
+    Parameters
+    ----------
+    board
+        A config, its name or its path.
+    port
+        The serial port. The default is that of `emisso.instrument.find_port`.
+    progress
+        It is told of each file that is sent.
+
+    Returns
+    -------
+    FlashResult
+        What the board now holds.
+
+    Raises
+    ------
+    InputError
+        If the config is faulty.
+    InstrumentError
+        If the board is absent, does not suit the config, or does not start the firmware.
+    """
     config = board if isinstance(board, BoardConfig) else load_board(board)
     # Compile before the board is stopped; what is compiled once is remembered.
     firmware_files(config.firmware_json(), config.family.architecture)

@@ -26,8 +26,19 @@ Sensor = tuple[int, bool]  # its loop, and whether it is the limit sensor
 class HeaterResult:
     """What pulsing one loop's heater showed.
 
-    `result` is ok, no-heat, swapped, reversed, no-answer (from one of the loop's two sensors), tripped,
-    unsettled, or not-tested. `rise_k` is the control sensor's answer to `pulse_s` seconds of power.
+    Attributes
+    ----------
+    loop
+        Its number.
+    result
+        "ok", "no-heat", "swapped", "reversed", "no-answer" (from one of the loop's two sensors), "tripped",
+        "unsettled" or "not-tested".
+    advice
+        What to check.
+    pulse_s, rise_k
+        How long it had power in s, and the control sensor's answer in K.
+    ok
+        Whether no fault was found, which is also so if it was not tested.
     """
 
     loop: int

@@ -12,12 +12,34 @@ from emisso.files.jobs import parse_job, read_toml, suggestion
 
 
 def board_names() -> list[str]:
-    """The configs that come with emisso."""
+    """The board configs that come with emisso.
+
+    Returns
+    -------
+    list of str
+        Their names, for `load_board` and `flash`.
+    """
     return sorted(path.stem for path in BOARD_CONFIGS.glob("*.toml"))
 
 
 def load_board(board: str | PathLike[str]) -> BoardConfig:
-    """Read and check a built-in config by its name, or a lab's own by its path."""
+    """Read and check a board config.
+
+    Parameters
+    ----------
+    board
+        A built-in config's name, or the path of a lab's own.
+
+    Returns
+    -------
+    BoardConfig
+        Its pins, sensors and limits fit the board and each other.
+
+    Raises
+    ------
+    InputError
+        If there is no such config, it has a problem, or it is from a newer emisso.
+    """
     path = _find(board)
     keys = read_toml(path)
     version = keys.get("format")

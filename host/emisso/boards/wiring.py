@@ -47,7 +47,19 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class PartResult:
-    """`result` is the firmware's word for it, and `advice` is empty where that is "ok"."""
+    """What the test of one part showed.
+
+    Attributes
+    ----------
+    part, chip
+        Such as "loop 1", "limit 1", "relay 1" or "thermopile"; and its converter.
+    result, ok
+        The firmware's word for it, and whether that is "ok".
+    advice
+        What to check, if it is not.
+    reading_c
+        A sound sensor's temperature, in °C.
+    """
 
     part: str  # such as loop 1, limit 1, relay 1 or thermopile
     chip: str
@@ -62,6 +74,22 @@ class PartResult:
 
 @dataclass(frozen=True)
 class SelfTest:
+    """The outcome of a self-test.
+
+    Attributes
+    ----------
+    board, serial, firmware
+        Who the board is.
+    parts
+        A result for each sensor, relay contact and thermopile.
+    warnings
+        Of loops that are on or tripped, and of what was not tested.
+    heaters
+        Empty unless they were pulsed.
+    passed
+        Whether every part and heater is `ok`.
+    """
+
     board: str
     serial: str
     firmware: str
@@ -83,9 +111,29 @@ def selftest(
 ) -> SelfTest:
     """Test every chip and sensor lead. No output is switched, on or off, unless `heat` is true.
 
-    With `heat`, and if all else passes, each heater is then pulsed until its sensors rise by about 1 K, for
-    at most its `response_s` of full power. `progress` is told of each step. It raises InputError if a
-    loop is on.
+    Parameters
+    ----------
+    controller
+        The board's.
+    clock
+        The wall's, unless the instrument is simulated.
+    heat
+        Whether, if all else passes, to pulse each heater until its sensors rise by about 1 K, for at most its
+        `response_s` of full power.
+    progress
+        It is told of each step of that.
+
+    Returns
+    -------
+    SelfTest
+        A part that fails is a result, not an error.
+
+    Raises
+    ------
+    InputError
+        If heaters are to be pulsed while a loop is on.
+    InstrumentError
+        If the board falls silent.
     """
     clock = clock or WallClock()
     found = _results(controller, clock)

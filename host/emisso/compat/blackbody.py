@@ -43,9 +43,40 @@ def verify_live(
     monte_carlo: bool = False,
     progress: Callable[[Progress], None] = lambda _: None,
 ) -> Verification:
-    """Measure what the job has no files for, on the radiator at `port`, and leave its heater off.
+    """Measure what a job has no files for, and leave the radiator's heater off.
 
-    The session stays open in `book`, to be resumed, until its documents are filed there.
+    Parameters
+    ----------
+    job
+        A loaded job, or the path of its file.
+    port
+        The radiator's serial port.
+    operator
+        Whoever aims and reads the standard.
+    book
+        The open lab book. The session stays open in it, to be resumed, until its documents are filed there.
+    clock
+        The wall's, unless the instrument is simulated.
+    resume
+        Whether to go on with the latest interrupted session of this radiator.
+    write_corrections
+        Whether to store the corrections in the controller afterwards.
+    monte_carlo
+        As for `verify`.
+    progress
+        It is called with what is being waited for.
+
+    Returns
+    -------
+    Verification
+        As from `verify`. `emisso.runs.run_verify` also files the documents.
+
+    Raises
+    ------
+    InputError
+        As `verify` does, and if there is no session to resume.
+    InstrumentError
+        If an instrument trips or falls silent.
     """
     job, name = open_job(job)
     job = checked_for_today(job, name)

@@ -27,8 +27,16 @@ _WATCHING = ("sources", "describe", "read_c", "state", "settings", "safe_setpoin
 class Device:
     """Where an instrument is, and how to speak to it.
 
-    `port` is a serial port, or `socket://HOST:N` or `rfc2217://HOST:N` for a device server. `baud` is the
-    maker's default if None. `options`, such as `address`, go to the driver; one that is None is left out.
+    Attributes
+    ----------
+    driver
+        The driver's name, such as "fluke-4180".
+    port
+        A serial port, or `socket://HOST:N` or `rfc2217://HOST:N` for a device server.
+    baud
+        The maker's default if None.
+    options
+        These go to the driver, as `address` does. One that is None is left out.
     """
 
     driver: str
@@ -95,9 +103,11 @@ class Instrument(Source):
         self.identity, self.warnings = Identity(*identity), (*self._connection.warnings, *warnings)
 
     def close(self) -> None:
+        """Let go of the port. A source stays as it is."""
         self._connection.close()
 
     def require_source(self) -> None:
+        """Raise InputError if it only reads a temperature."""
         if not self.is_source:
             raise InputError(
                 f"The driver {self.device.driver} only reads a temperature. Choose one for a source."

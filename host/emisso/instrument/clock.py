@@ -9,9 +9,11 @@ from typing import Protocol
 class Clock(Protocol):
     """Seconds since the Unix epoch, never going back within a run."""
 
-    def now(self) -> float: ...
+    def now(self) -> float:
+        """The time in s."""
 
-    def sleep(self, seconds: float) -> None: ...
+    def sleep(self, seconds: float) -> None:
+        """Let so many seconds pass."""
 
 
 class WallClock:
@@ -21,9 +23,11 @@ class WallClock:
         self._epoch = time.time() - time.monotonic()
 
     def now(self) -> float:
+        """The time in s since the Unix epoch."""
         return self._epoch + time.monotonic()
 
     def sleep(self, seconds: float) -> None:
+        """Wait so many seconds; not at all if they are negative."""
         time.sleep(max(seconds, 0.0))
 
 

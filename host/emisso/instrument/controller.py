@@ -15,11 +15,32 @@ from emisso.instrument.trips import explain_warning
 
 
 class Controller:
-    """The board on `port`, or the one that is plugged in. Closing it changes nothing on the board.
+    """A connection to one of our boards. Closing it changes nothing on the board.
 
-    If another of this user's emisso processes has the port, this goes through that one. `shared_as` is the
-    name by which others know the port, where `port` only relays it. `warnings` holds what the user should
-    hear of, such as a restart on connecting.
+    If another of this user's emisso processes has the port, this goes through that one.
+
+    Parameters
+    ----------
+    port
+        The serial port. The default is that of `find_port`.
+    timeout_s
+        How long to wait for a reply before a line is sent again, in s.
+    shared_as
+        The name by which others know the port, where `port` only relays it.
+
+    Attributes
+    ----------
+    identity
+        Who the board is.
+    loops, loop_kinds
+        Its loops, and whether each is a "hemisphere" or a "blackbody".
+    warnings
+        What the user should hear of, such as a restart on connecting.
+
+    Raises
+    ------
+    InstrumentError
+        If the port cannot be opened, or no emisso controller answers there.
     """
 
     def __init__(
@@ -45,6 +66,7 @@ class Controller:
         self.close()
 
     def close(self) -> None:
+        """Let go of the port. A loop that is on stays on."""
         self._connection.close()
 
     def query(self, line: str) -> str:

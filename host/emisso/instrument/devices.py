@@ -14,7 +14,13 @@ _SAME_SETTING = 0.0015  # instruments keep their emissivity to three decimals
 
 @dataclass(frozen=True)
 class Identity:
-    """`board` is the model. What an instrument does not tell is empty."""
+    """Who an instrument is. What it does not tell is empty.
+
+    Attributes
+    ----------
+    maker, board, serial, firmware
+        As in its identification. `board` is the model.
+    """
 
     maker: str
     board: str = ""
@@ -29,6 +35,7 @@ class Identity:
         return cls(*(field.strip() for field in text.split(",", 3)))
 
     def describe(self) -> str:
+        """On one line, as reports give it."""
         if self.maker == "emisso":
             return f"emisso {self.board}, {self.serial}, firmware {self.firmware}"
         return ",".join(astuple(self)).rstrip(",")
@@ -60,6 +67,18 @@ class Thermometer(ABC):
 
 
 class SourceState(NamedTuple):
+    """What a source is doing.
+
+    Attributes
+    ----------
+    reading_c
+        Its own thermometer's reading in °C, or None while it has none.
+    setpoint_c
+        In °C.
+    on
+        Whether its output is on.
+    """
+
     reading_c: float | None
     setpoint_c: float
     on: bool
@@ -103,6 +122,7 @@ class Source(Thermometer):
         return None
 
     def set_corrections(self, table: CorrectionTable) -> None:
+        """Store pairs of °C and the K to add to its readings. Raises InputError if it can hold none."""
         raise InputError("This source takes no correction table. Enter the corrections on its panel.")
 
     def reserved(self, purpose: str) -> AbstractContextManager[None]:

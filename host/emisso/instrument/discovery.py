@@ -14,7 +14,18 @@ _BOARD_VENDORS = {0x2E8A, 0xF055, 0x303A}
 
 
 def find_port() -> str:
-    """EMISSO_PORT, or else the one port whose USB vendor makes MicroPython boards."""
+    """Find the board among the computer's serial ports, without sending anything to any of them.
+
+    Returns
+    -------
+    str
+        EMISSO_PORT, or else the one port whose USB vendor makes MicroPython boards.
+
+    Raises
+    ------
+    InstrumentError
+        If there is no such port, or more than one.
+    """
     if named := os.environ.get("EMISSO_PORT"):
         _log.info("EMISSO_PORT names the port %s", named)
         return named

@@ -60,6 +60,7 @@ class Port:
         self.close()
 
     def close(self) -> None:
+        """Close the port."""
         if sys.platform == "win32":
             # Windows drops DTR first, and RTS without DTR resets an ESP32.
             with contextlib.suppress(*PORT_ERRORS):

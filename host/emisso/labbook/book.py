@@ -30,7 +30,23 @@ _SESSIONS = (
 
 @dataclass(frozen=True)
 class Session:
-    """Times are seconds since the Unix epoch. `result` is None until the session has finished."""
+    """One run of a method, live or from files.
+
+    Attributes
+    ----------
+    id, kind, title
+        Its number, its method, and what it was about.
+    started
+        When it began, as Unix time.
+    target
+        The rig's, if it was simulated.
+    software
+        The version of emisso that began it.
+    plan
+        What it was to do, as its method stores that.
+    result, finished
+        Its JSON result, which is None until it has finished; and whether it has.
+    """
 
     id: int
     kind: str
@@ -48,7 +64,19 @@ class Session:
 
 @dataclass(frozen=True)
 class Entry:
-    """One thing that happened. An entry of no session belongs to the lab, like a registered standard."""
+    """One thing that happened.
+
+    Attributes
+    ----------
+    id
+        Its number in the book.
+    session
+        The number of its session. An entry of none belongs to the lab, like a registered standard.
+    time
+        As Unix time.
+    kind, data
+        What happened, as its method stores that.
+    """
 
     id: int
     session: int | None
@@ -58,10 +86,22 @@ class Entry:
 
 
 class LabBook:
-    """What a method has returned from is on the disk. Nothing is ever changed or deleted.
+    """The lab book, in which nothing is ever changed or deleted. Use it in a `with`.
 
-    The file is `path`, else EMISSO_BOOK, else the one in the user's data folder. A book of an earlier
-    release is copied beside itself, and then upgraded.
+    What a method has returned from is on the disk. A book of an earlier release is copied beside itself, and
+    then upgraded.
+
+    Parameters
+    ----------
+    path
+        The SQLite file. The default is EMISSO_BOOK, else the one in the user's data folder.
+    create
+        Whether to begin a book if there is none.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be opened, is no lab book, or is missing and may not be created.
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None, *, create: bool = True) -> None:
@@ -90,6 +130,7 @@ class LabBook:
         self.close()
 
     def close(self) -> None:
+        """Close the file, and give up the sessions that this command has claimed."""
         while self._claims:
             self._claims.popitem()[1].release()
         self._connection.close()
@@ -231,18 +272,19 @@ class LabBook:
             return copy.check()
 
     def session(self, number: int) -> Session:
+        """The session of this number. Raises InputError if there is none."""
         rows = self._select(f"{_SESSIONS} WHERE id = ?", (number,)) if abs(number) < 2**63 else []
         if not rows:
             raise InputError(f"The lab book {self.path} has no session {number}. See `emisso records list`.")
         return _session(rows[0])
 
     def sessions(self, kind: str | None = None) -> list[Session]:
-        """Oldest first."""
+        """All sessions, or those of one kind, oldest first."""
         rows = self._select(f"{_SESSIONS} WHERE kind = coalesce(?, kind) ORDER BY id", (kind,))
         return [_session(row) for row in rows]
 
     def entries(self, session: int | None, kind: str | None = None) -> list[Entry]:
-        """In the order of their arrival."""
+        """A session's entries, or with None the lab's own, in the order of their arrival."""
         rows = self._select(
             "SELECT id, time, kind, data FROM entries "
             "WHERE session IS ? AND kind = coalesce(?, kind) ORDER BY id",

@@ -26,7 +26,17 @@ _FIRST_HASH = bytes(32)
 
 @dataclass(frozen=True)
 class Fault:
-    """One difference from what was written. `session` is None for the register, or if it cannot be told."""
+    """One difference from what was written.
+
+    Attributes
+    ----------
+    session
+        Its number. It is None for the register, or if it cannot be told.
+    kind
+        "altered", "removed", "added" or "damaged".
+    text
+        The fault, as a sentence.
+    """
 
     session: int | None
     kind: Literal["altered", "removed", "added", "damaged"]
@@ -35,10 +45,22 @@ class Fault:
 
 @dataclass(frozen=True)
 class Check:
-    """`head` is the last link's hash, in hexadecimal. `faults` are in the order in which rows were written.
+    """The outcome of testing the book against its hash chain.
 
-    `chained_since` is the Unix time of the upgrade that chained an older book's rows, else None.
-    `noted_rows` is the number of rows that the head given as `noted` covers, if the chain has it.
+    Attributes
+    ----------
+    head
+        The last link's hash, in hexadecimal.
+    rows, sessions
+        How many of each the chain covers.
+    faults, intact
+        The differences, in the order in which their rows were written; and whether there are none.
+    chained_since
+        The Unix time of the upgrade that chained an older book's rows, else None.
+    noted_rows
+        The number of rows that the head given as `noted` covers, if the chain has it.
+    warnings
+        Of guards against changes that another program has removed.
     """
 
     head: str

@@ -22,7 +22,15 @@ _COLUMNS = (
 
 @dataclass(frozen=True)
 class Relied:
-    """Equipment that a document relied on. `entry` is its name in the register, if it came from there."""
+    """Equipment that a document relied on.
+
+    Attributes
+    ----------
+    name, serial, certificate
+        As the job gave them.
+    entry
+        Its name in the register, if it came from there.
+    """
 
     name: str
     serial: str | None = None
@@ -32,9 +40,31 @@ class Relied:
 
 @dataclass(frozen=True, kw_only=True)
 class Issue:
-    """One document of a session. `corrections` are rows of °C, correction in K, and its U in K.
+    """The particulars of one document of a session.
 
-    `digest` stands for the job and its input files. The book fills in the last three fields.
+    Attributes
+    ----------
+    number, title
+        The document's, such as "EX-0001" and "Calibration certificate".
+    item, serial, customer
+        What was measured, and for whom.
+    verdict, favourable
+        The verdict in words, if there is one, and whether nothing speaks against the item.
+    measured, issued, valid_until
+        The day of the measurement, that of the document, and the last on which it holds.
+    digest
+        A SHA-256 of the job and its input files.
+    supersedes, reason
+        For an amendment, the number that it replaces, and why.
+    draft
+        Whether it is marked as one.
+    references
+        The equipment that it relied on.
+    corrections
+        Rows of a temperature in °C, the correction there in K, and its U in K.
+    session, simulated, superseded_by
+        The book fills these in: the session's number, whether it ran on the rig, and the number of any
+        amendment.
     """
 
     number: str | None = None
@@ -65,7 +95,15 @@ class Issue:
 
 @dataclass(frozen=True)
 class Listed:
-    """A session without its plan and result. It has at least one of `issues` once it has finished."""
+    """A session without its plan and result.
+
+    Attributes
+    ----------
+    id, kind, title, started, target, software, finished
+        As a `Session` has them.
+    issues
+        Its documents. It has at least one once it has finished.
+    """
 
     id: int
     kind: str

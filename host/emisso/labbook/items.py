@@ -32,9 +32,20 @@ class Correction(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """`documents` are pairs of a day and a document, oldest first; the register's have no session (0).
+    """An item's past.
 
-    `corrections` are by the item's name, since two items may share a serial.
+    Attributes
+    ----------
+    serial
+        As it was asked for.
+    documents
+        Pairs of a day and a document, oldest first. Those of the register have no session (0).
+    corrections
+        By the item's name, since two items may share a serial.
+    warnings
+        Of items that share it.
+    target
+        The rig's, if all of it was simulated.
     """
 
     serial: str
@@ -52,7 +63,17 @@ class Expiring(NamedTuple):
 
 @dataclass(frozen=True)
 class Due:
-    """`expiring` is soonest first. `undated` names the register's entries that have no last valid day."""
+    """What needs a new certificate.
+
+    Attributes
+    ----------
+    on, within_days
+        The day, and how many days after it count.
+    expiring
+        Each document with its last valid day and the days left, soonest first.
+    undated
+        The names of the register's entries that have no last valid day.
+    """
 
     on: date
     within_days: int
@@ -71,17 +92,42 @@ class Use(NamedTuple):
 
 @dataclass(frozen=True)
 class Reliance:
+    """What relied on one instrument.
+
+    Attributes
+    ----------
+    name
+        The instrument's, in the register.
+    uses
+        Each document with its day, the certificate that it relied on, and any document between the two.
+    """
+
     name: str
     uses: list[Use]
 
 
 def item_history(book: LabBook, serial: str, *, item: str | None = None) -> History:
-    """Every document of the item with this serial or, if there is none, of this name.
+    """Every document of one item, with the course of its corrections.
 
-    The register's certificates of it count too. `item` is a part of its name, for a serial that several
-    share. The corrections leave out what was superseded, a draft that another document of its day followed,
-    and simulated runs unless there is nothing else. Raises InputError, with the nearest serial, if the book
-    has no such item.
+    Parameters
+    ----------
+    book
+        The open lab book.
+    serial
+        The item's serial or, if no item has that, its name.
+    item
+        A part of its name, for a serial that several share.
+
+    Returns
+    -------
+    History
+        The register's certificates of it count too. The corrections leave out what was superseded, a draft
+        that another document of its day followed, and simulated runs unless there is nothing else.
+
+    Raises
+    ------
+    InputError
+        If the book has no such item. It offers the nearest serial.
     """
     every = [*dated_documents(book), *_certificates(book)]
     every = [(day, one) for day, one in every if folded(item) in folded(one.item)]
@@ -111,10 +157,29 @@ def item_history(book: LabBook, serial: str, *, item: str | None = None) -> Hist
 
 
 def due(book: LabBook, within_days: int = SOON_DAYS, *, on: date | None = None) -> Due:
-    """What has expired by `on` (today, if left out), or will within so many days after it.
+    """What has expired, or will soon.
 
     That is the register's equipment, unless retired, and each item by its latest document in force. An item
     whose latest document has no last valid day, such as a notice of unfitness, is not due.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    within_days
+        How many days to look ahead.
+    on
+        The day to look from. The default is today.
+
+    Returns
+    -------
+    Due
+        Soonest first.
+
+    Raises
+    ------
+    InputError
+        If `within_days` is negative.
     """
     if within_days < 0:
         raise InputError(f"Nothing is due within {within_days} days. Give 0 or more.")
@@ -132,11 +197,30 @@ def due(book: LabBook, within_days: int = SOON_DAYS, *, on: date | None = None) 
 
 
 def relied_on(book: LabBook, name: str, *, certificate: str | None = None) -> Reliance:
-    """The documents that relied on an entry of the register, or on one `certificate` of it, oldest first.
+    """The documents that relied on an instrument, as a recall needs them.
 
     A document counts if its job named the entry, or typed its certificate's number, its serial or, with no
     other serial, its name. So does one that relied on such a document, as a thermometer's certificate does on
-    its source's verification. Raises InputError if the register lacks the name or the certificate.
+    its source's verification.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    name
+        The instrument's, in the register.
+    certificate
+        The number of one of its certificates, to leave out the others.
+
+    Returns
+    -------
+    Reliance
+        Oldest first.
+
+    Raises
+    ------
+    InputError
+        If the register lacks the name or the certificate.
     """
     entries = certificates_of(book, name)
     numbers = [one.certificate for one in entries if one.certificate]

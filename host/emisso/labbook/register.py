@@ -116,8 +116,17 @@ class _File(JobModel):
 def register_equipment(book: LabBook, *equipment: Equipment) -> None:
     """Enter instruments, or new certificates of ones that are there, all or none.
 
-    An entry with an earlier one's certificate corrects that one. Raises InputError if the name is that of
-    another instrument: one of another serial number.
+    Parameters
+    ----------
+    book
+        The open lab book.
+    *equipment
+        The entries. One with an earlier entry's certificate corrects that entry.
+
+    Raises
+    ------
+    InputError
+        If a name is that of another instrument: one of another serial number.
     """
     with book.together():
         for new in equipment:
@@ -136,7 +145,29 @@ def register_equipment(book: LabBook, *equipment: Equipment) -> None:
 
 
 def retire_equipment(book: LabBook, name: str, on: date, reason: str | None = None) -> Equipment:
-    """Withdraw an instrument: from that day no job can name it, and it is never due."""
+    """Withdraw an instrument: from that day no job can name it, and it is never due.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    name
+        The instrument's, in the register.
+    on
+        The day.
+    reason
+        Why, for its remarks.
+
+    Returns
+    -------
+    Equipment
+        Its new entry.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown.
+    """
     entries = _entries_of(book, name)
     keys = _present(entries).model_dump() | {"retired": on} | ({"remarks": reason} if reason else {})
     retired = parse_job(keys, Equipment, f'"{name}"')
@@ -145,7 +176,20 @@ def retire_equipment(book: LabBook, name: str, on: date, reason: str | None = No
 
 
 def registered_equipment(book: LabBook, *, history: bool = False) -> list[Equipment]:
-    """Each instrument by its latest certificate or, with `history`, every entry in the order of entering."""
+    """The instruments in the register.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    history
+        Whether to list every entry, in the order of entering.
+
+    Returns
+    -------
+    list of Equipment
+        Without `history`, each instrument by its latest certificate.
+    """
     if history:
         return [one for _, one in _entries(book)]
     return [_present(its) for its in _by_name(book).values()]
@@ -182,11 +226,29 @@ def certificates_of(book: LabBook, name: str) -> list[Equipment]:
 
 
 def look_up_equipment(book: LabBook, name: str, on: date | None = None) -> Equipment:
-    """The entry that was in force on a day, or else today.
+    """The entry of an instrument that was in force on a day.
 
     A certificate applies from its `calibrated`. One without that date applies from the day on which it was
-    entered, and before that only where no other is valid. The entry may have expired: the caller judges.
-    Raises InputError if the name is unknown, was retired by then, or had no certificate yet.
+    entered, and before that only where no other is valid.
+
+    Parameters
+    ----------
+    book
+        The open lab book.
+    name
+        The instrument's, in the register.
+    on
+        The day. The default is today.
+
+    Returns
+    -------
+    Equipment
+        It may have expired: the caller judges.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, was retired by then, or had no certificate yet.
     """
     entries, day = _entries_of(book, name), on or date.today()
     if (retired := entries[-1][1].retired) and day >= retired:

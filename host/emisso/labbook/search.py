@@ -30,14 +30,34 @@ def find_sessions(
     until: date | None = None,
     last: int | None = None,
 ) -> list[Listed]:
-    """The sessions that pass every filter, oldest first, each with only those of its documents that do.
+    """The sessions that pass every filter. Case never counts.
 
-    Case never counts. `number`, `customer` and `item` (its name or serial) match any part, and `serial` and
-    `verdict` the whole; "favourable" and "unfavourable" stand for all such verdicts. Each word of `text` may
-    stand in any of these. `since` and `until` include their day, and apply to the day of the measurement,
-    else to that on which the session began. `last` keeps only so many of the newest.
+    Parameters
+    ----------
+    book
+        The open lab book.
+    kind
+        The method, such as "verify".
+    text
+        Words, each of which may stand in any of the particulars below.
+    number, item, customer
+        Any part of a document's number, of its item's name or serial, or of its customer's name.
+    serial, verdict
+        The whole of either. "favourable" and "unfavourable" stand for all such verdicts.
+    since, until
+        The first and the last day of the measurement, else of the session's beginning.
+    last
+        How many of the newest to keep.
 
-    Raises InputError if `until` is before `since`, or `last` is under 1.
+    Returns
+    -------
+    list of Listed
+        Oldest first, each with only those of its documents that pass.
+
+    Raises
+    ------
+    InputError
+        If `until` is before `since`, or `last` is under 1.
     """
     if since and until and until < since:
         raise InputError(f"No day is from {since} until {until}. Swap the two dates.")

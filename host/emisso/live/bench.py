@@ -26,9 +26,27 @@ _TIMEOUT_S, _RIG_TIMEOUT_S = 0.5, 2.0  # a busy computer may hold the rig up, wh
 
 
 class Bench:
-    """Use it in a `with`, which closes the ports that it has opened. `open_bench` makes one.
+    """The clock, the source, the thermometers and the operator, as a procedure uses them.
 
-    `port` may be a controller that is open already. `target` is the rig's if anything here is simulated.
+    Use it in a `with`, which closes the ports that it has opened. `open_bench` makes one.
+
+    Parameters
+    ----------
+    console
+        The way to the operator.
+    port
+        The source's serial port, or a controller that is open already.
+    clock
+        The wall's, unless the instrument is simulated.
+    target
+        The rig's, if anything here is simulated.
+    shared_as
+        The name by which other commands know the port, where `port` only relays it.
+
+    Attributes
+    ----------
+    source
+        The source that may be heated, within `running`.
     """
 
     def __init__(
@@ -144,6 +162,7 @@ class Bench:
         return self._source
 
     def hold(self, setpoint_c: float) -> None:
+        """Have the source control towards a setpoint in °C. Only within `running`."""
         self.sleep(0)  # a stop that came before the source was reserved must keep it cold
         _log.info("Holding %g °C", setpoint_c)
         self.source.off_after_silence(HOST_SILENCE_S)  # going off has cleared it
@@ -151,6 +170,7 @@ class Bench:
         self._held_c = self.source.state().setpoint_c  # as the source has rounded it
 
     def off(self) -> None:
+        """Switch the source off. Only within `running`."""
         _log.info("Switching off")
         self.source.off()
         self._held_c = None
@@ -177,6 +197,7 @@ class Bench:
         return state.reading_c
 
     def now(self) -> float:
+        """The clock's time, as Unix time."""
         return self.clock.now()
 
     def sleep(self, seconds: float) -> None:
@@ -195,6 +216,7 @@ class Bench:
         raise KeyboardInterrupt
 
     def emit(self, event: Event) -> None:
+        """Show the operator an event, and log it."""
         if isinstance(event, Notice | Taken):
             _log.info("%s", event.text)
         elif not isinstance(event, Progress):
@@ -213,6 +235,7 @@ class Bench:
         return answer
 
     def ask_number(self, prompt: Number) -> float:
+        """As `ask`, for the value that a prompt wants."""
         value = self.ask(prompt).value
         assert value is not None
         return value
@@ -229,6 +252,7 @@ class Bench:
         self.console.ask(None)
 
     def poll(self) -> Answer | None:
+        """The operator's answer if there is one, without waiting for it."""
         if (answer := self.console.poll()) is None:
             return None
         _log.debug("%s", answer)
@@ -242,6 +266,7 @@ class Bench:
         return heating and self._asked_at is not None and self.now() - self._asked_at > UNATTENDED_S
 
     def require_attended(self) -> None:
+        """Raise InputError, which ends the run, if the bench is `unattended`."""
         if self.unattended:
             heater = "the heater is off" if self.safe_setpoint_c is None else "the run has stopped"
             raise InputError(f"Nobody has answered the prompt for an hour, so {heater}.")

@@ -18,10 +18,32 @@ def open_bench(
     target: str | None = None,
     record: str | PathLike[str] | None = None,
 ) -> Iterator[Bench]:
-    """The bench on a serial `port`, or on the rig with the scenario `sim`, where a stand-in answers prompts.
+    """Open the instruments for a live run, in a `with`.
 
-    `target` is what runs the rig's firmware, and `record` a file for `emisso rig replay`. With neither port
-    nor scenario, the board that is plugged in is used. Raises InputError if the arguments conflict.
+    Parameters
+    ----------
+    console
+        The way to the operator. On the rig a stand-in answers the prompts, and this is shown the rest.
+    port
+        The serial port. With neither port nor scenario, the board that is plugged in is used.
+    sim
+        A scenario's file, to run on the rig instead.
+    target
+        With `sim`, what runs the firmware: "micropython" or "cpython", say.
+    record
+        A file to record the session in, for `emisso rig replay`.
+
+    Yields
+    ------
+    Bench
+        Its ports are closed when the block ends.
+
+    Raises
+    ------
+    InputError
+        If the arguments conflict, or the scenario is faulty.
+    InstrumentError
+        If no board is found.
     """
     with contextlib.ExitStack() as stack:
         if sim is not None:

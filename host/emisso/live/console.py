@@ -9,7 +9,15 @@ PLAUSIBLE_K = 5.0
 
 @dataclass(frozen=True)
 class Notice:
-    """Something to read, which stays on the screen."""
+    """Something to read, which stays on the screen.
+
+    Attributes
+    ----------
+    text
+        One or more sentences.
+    tone
+        "plain", "strong", "note" or "warning".
+    """
 
     text: str
     tone: Literal["plain", "strong", "note", "warning"] = "plain"
@@ -19,8 +27,18 @@ class Notice:
 class Progress:
     """What is being waited for. Each replaces the last.
 
-    `step` of `steps` is 0 of 0 for a short wait. `left_s` is None if it cannot be told; it leaves out the
-    `cool_downs` whose length cannot be told yet, and the operator's time.
+    Attributes
+    ----------
+    stage
+        In words.
+    reading_c, setpoint_c
+        The source's temperature and its setpoint in °C, where known.
+    step, steps
+        How far the run has come. It is 0 of 0 for a short wait.
+    left_s
+        The time left in s, or None if it cannot be told. It leaves out the operator's time.
+    cool_downs
+        How many cool-downs are still to come whose length cannot be told yet, and is left out too.
     """
 
     stage: str
@@ -34,7 +52,13 @@ class Progress:
 
 @dataclass(frozen=True)
 class Needs:
-    """The surfaces, and by serial the thermometers, that will be asked for. It comes before any heating."""
+    """What the run will ask for. It comes before any heating.
+
+    Attributes
+    ----------
+    surfaces, thermometers
+        The surfaces by name, and the thermometers by serial.
+    """
 
     surfaces: tuple[str, ...]
     thermometers: tuple[str, ...] = ()
@@ -42,14 +66,26 @@ class Needs:
 
 @dataclass(frozen=True)
 class Countdown:
-    """The surface is due in that many seconds."""
+    """The surface is due soon.
+
+    Attributes
+    ----------
+    seconds
+        In how many seconds.
+    """
 
     seconds: int
 
 
 @dataclass(frozen=True)
 class Present:
-    """Now is the moment to present this surface."""
+    """Now is the moment to present a surface.
+
+    Attributes
+    ----------
+    surface
+        Its name.
+    """
 
     surface: str
 
@@ -61,7 +97,17 @@ class Remove:
 
 @dataclass(frozen=True)
 class Taken:
-    """A reading is safe in the lab book. `reading` is the method's own, and `value` what it works out to."""
+    """A reading is safe in the lab book.
+
+    Attributes
+    ----------
+    text
+        A line that describes it.
+    rejected
+        Whether it counts for nothing.
+    reading, value
+        The method's own record of it, and what it works out to.
+    """
 
     text: str
     rejected: bool = False
@@ -74,24 +120,42 @@ Event = Notice | Progress | Needs | Countdown | Present | Remove | Taken
 
 @dataclass(frozen=True)
 class Prompt:
-    """Something to do and confirm. Its subclasses also say it in a form that a program can follow."""
+    """Something to do and confirm. Its subclasses also say it in a form that a program can follow.
+
+    Attributes
+    ----------
+    text
+        The instruction, for a person.
+    """
 
     text: str
 
 
 @dataclass(frozen=True)
 class Aim(Prompt):
-    """Aim the reference instrument. `sight` is its band in µm, angle in degrees and place, or None each."""
+    """A `Prompt` to aim the reference instrument.
+
+    Attributes
+    ----------
+    sight
+        Its band in µm, angle in degrees and place, or None each.
+    """
 
     sight: tuple[str | None, float | None, str | None]
 
 
 @dataclass(frozen=True)
 class Ready(Prompt):
-    """The instrument waits for the surface of `step`, or with None for the word that ends the session.
+    """A `Prompt` at which the instrument waits for a surface.
 
     The board's button answers it too. At this prompt and between two of them, one may retake and skip.
-    `progress` counts the readings, as far as they can be foreseen.
+
+    Attributes
+    ----------
+    step
+        The reading that is due, or None if the answer ends the session.
+    progress
+        The count of the readings, as far as they can be foreseen.
     """
 
     step: Any
@@ -100,7 +164,15 @@ class Ready(Prompt):
 
 @dataclass(frozen=True)
 class Number(Prompt):
-    """A value in `unit`. One that is not `within` that much of `near` must be typed twice."""
+    """A `Prompt` for a value.
+
+    Attributes
+    ----------
+    unit
+        The value's.
+    near, within
+        What is expected. A value that is not `within` that much of `near` must be typed twice.
+    """
 
     unit: str
     near: float
@@ -119,7 +191,15 @@ class ReadContact(Number):
 
 @dataclass(frozen=True)
 class ReadThermometer(Number):
-    """What a thermometer under test shows, before or after it was `adjusted`."""
+    """What a thermometer under test shows.
+
+    Attributes
+    ----------
+    serial
+        The thermometer's.
+    adjusted
+        Whether it has been adjusted by now.
+    """
 
     serial: str
     adjusted: bool = False
@@ -127,14 +207,28 @@ class ReadThermometer(Number):
 
 @dataclass(frozen=True)
 class Match(Number):
-    """How much warmer the source must be to give the signal of a fixed point; 0 when they are equal."""
+    """How much warmer the source must be to give the signal of a fixed point; 0 when they are equal.
+
+    Attributes
+    ----------
+    fixed_point_c
+        The fixed point's temperature in °C.
+    """
 
     fixed_point_c: float
 
 
 @dataclass(frozen=True)
 class Place(Number):
-    """Put `surface` before the detector, and give its actual setting. No value means `near`."""
+    """Put a surface before the detector, and give its actual setting. No value means `near`.
+
+    Attributes
+    ----------
+    surface
+        Its name.
+    setting
+        The method's own description of it.
+    """
 
     surface: str
     setting: Any = None
@@ -142,7 +236,17 @@ class Place(Number):
 
 @dataclass(frozen=True)
 class Answer:
-    """go: done, with the `value` if one was asked for. retake: reject the last reading. skip: this sample."""
+    """The operator's word.
+
+    Attributes
+    ----------
+    action
+        "go" if it is done, "retake" to reject the last reading, or "skip" for the rest of this sample.
+    reason
+        Why a reading is retaken.
+    value
+        The number, if one was asked for.
+    """
 
     action: Literal["go", "retake", "skip"]
     reason: str = ""

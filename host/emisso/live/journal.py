@@ -51,6 +51,7 @@ class Journal:
 
     @classmethod
     def require_known(cls, book: LabBook, session: Session) -> None:
+        """Raise InputError if the session was stored by a newer emisso."""
         if session.plan.get("version", session.plan.get("format", 1)) > cls.VERSION:
             raise InputError(f"Session {session.id} of {book.path} is from a newer emisso. Upgrade emisso.")
 
@@ -77,13 +78,16 @@ class Journal:
         """Store what has been gathered for a batch."""
 
     def use_clock(self, clock: Clock) -> None:
+        """Take the session's time from this clock from now on."""
         # A session's time never runs backwards, even if the clock has been set back since it stopped.
         self._clock, self._zero = clock, min(self.session.started, clock.now() - self.last_time_s)
 
     def now_s(self) -> float:
+        """The session's time, in s."""
         return self._clock.now() - self._zero
 
     def add(self, kind: str, data: Mapping[str, Any], time_s: float | None = None) -> None:
+        """Store an entry and apply it. `time_s` counts from the session's start, and is now if left out."""
         at = self.session.started + (self.now_s() if time_s is None else time_s)
         self._take(self.book.add(self.session.id, kind, data, at=at))
 
@@ -105,6 +109,7 @@ class Journal:
             self.add("source-warning", {"text": text})
 
     def add_stop(self, time_s: float, reason: str) -> None:
+        """Store why the session stopped, after anything that was gathered for a batch."""
         self.flush()
         self.add("stop", {"reason": reason}, time_s)
 

@@ -26,11 +26,15 @@ Label = Annotated[Words, BeforeValidator(lambda given: str(given) if type(given)
 
 
 class Party(JobModel):
+    """A customer or a laboratory, by name and address."""
+
     name: Words
     address: Words | None = None
 
 
 class Laboratory(Party):
+    """The laboratory that issues a document, as its letterhead shows it."""
+
     country: Annotated[str, StringConstraints(pattern="^[A-Z]{2}$")] | None = None
     accreditation: Words | None = None
     # A stored plan must find it again from any folder.
@@ -38,11 +42,15 @@ class Laboratory(Party):
 
 
 class Operator(JobModel):
+    """Whoever made the measurement."""
+
     name: Words
     qualified: bool | None = None
 
 
 class Certificate(JobModel):
+    """A document's number, date and approval, and for an amendment what it supersedes."""
+
     number: Label | None = None
     issued: datetime.date | None = None
     approved_by: Words | None = None

@@ -28,10 +28,21 @@ _chosen: ContextVar[tuple[BookSource, datetime.date | None]] = ContextVar("regis
 
 @contextlib.contextmanager
 def using_register(book: BookSource, on: datetime.date | None = None) -> Iterator[None]:
-    """Jobs that are loaded in this block take what they name as `registered` from this lab book.
+    """Have the jobs that are loaded in a `with` take what they name as `registered` from a lab book.
 
-    They get the certificates in force `on` that day, or else on the job's date. What is None stays as
-    it is outside the block, where the book is the usual one.
+    What is None stays as it is outside the block, where the book is the usual one.
+
+    Parameters
+    ----------
+    book
+        The lab book, open or as a path.
+    on
+        The day on which the certificates must be in force. The default is the job's date.
+
+    Yields
+    ------
+    None
+        The block.
     """
     outer_book, outer_day = _chosen.get()
     token = _chosen.set((book or outer_book, on or outer_day))

@@ -28,7 +28,18 @@ _UNITS = {
 
 
 def budget_report(evaluated: ModelBudget) -> Report:
-    """Terminal, JSON, CSV and PDF forms of a model's budget."""
+    """The report of a model's budget.
+
+    Parameters
+    ----------
+    evaluated
+        From `emisso.budget.evaluate_budget`.
+
+    Returns
+    -------
+    Report
+        Its terminal, JSON, CSV and PDF forms.
+    """
     job, result = evaluated.job, evaluated.result
     notes = [(row.name, row.note) for row in result.rows if row.note]
     blocks: list[Block] = [

@@ -40,7 +40,30 @@ class _Parsed:
 
 
 class Table(Sheet):
-    """Reads a sheet's columns. `warnings` changes as they are read, so collect it last."""
+    """A table whose columns are read on demand, as text, numbers, temperatures or times.
+
+    A method takes a column by its name, by a sequence of names that it may have, by its position from 0, or
+    as a `Column`. It raises InputError, with the row, for a column or a cell that it cannot read.
+
+    Attributes
+    ----------
+    path, options, source
+        The file, the options that it was read with, and its format and encoding.
+    titles, header_row
+        The lines above the header, and the header's row in the file.
+    columns
+        Each with its name and unit.
+    rows, cells
+        Each row's number in the file, and its cells as text.
+    warnings
+        All that is left out, with the columns not read yet. It changes as they are read, so collect it last.
+    declared
+        The units that the file states apart from the headings.
+    account
+        What has been used, and what left out; see `left_out`.
+    notation
+        How its numbers write their decimal mark.
+    """
 
     def text(self, key: ColumnKey, *, blank_ok: bool = False) -> list[str]:
         """The cells, each with single spaces."""

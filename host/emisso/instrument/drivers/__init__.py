@@ -26,9 +26,16 @@ ENTRY_POINTS = "emisso.drivers"
 class Driver:
     """A row of the table of drivers.
 
-    `make(wire, **options)` gives the instrument. `baud` and `parity` ("N", "E" or "O") are its maker's
-    defaults. If it has `addresses`, it is made with an `address`: one of them, or else `default_address`.
-    `options` names the other keywords that it takes.
+    Attributes
+    ----------
+    make
+        `make(wire, **options)` gives the instrument.
+    baud, parity
+        Its maker's defaults. The parity is "N", "E" or "O".
+    addresses, default_address
+        If it has addresses, it is made with an `address`: one of them, or else the default.
+    options
+        The names of the other keywords that it takes.
     """
 
     make: Callable[..., Thermometer]

@@ -33,7 +33,18 @@ LIVE_FILES = (
 
 
 def verification_report(result: Verification) -> Report:
-    """The certificate with its DCC, or the notice of unfitness; the protocol; JSON, CSV and plots."""
+    """The documents of a blackbody's calibration or verification.
+
+    Parameters
+    ----------
+    result
+        From `emisso.blackbody.verify` or `verify_live`.
+
+    Returns
+    -------
+    Report
+        The certificate with its DCC, or the notice of unfitness; the protocol; JSON, CSV and plots.
+    """
     drawn: dict[str, bytes] = {}
 
     def picture(figure: Figure) -> tuple[str, bytes]:
@@ -75,10 +86,25 @@ def verification_report(result: Verification) -> Report:
 
 
 def file_in_book(result: Verification, report: Report, book: LabBook) -> int:
-    """Store the report's files, which ends a live session. Returns the session's number.
+    """Store the documents of a verification, which ends a live session.
 
-    If this job and result are in the book under their number already, that session's is returned. Raises
-    InputError if the number was issued for anything else.
+    Parameters
+    ----------
+    result, report
+        The result, and its `verification_report`.
+    book
+        The open lab book.
+
+    Returns
+    -------
+    int
+        The session's number. If this job and result are in the book under their number already, it is that
+        session's.
+
+    Raises
+    ------
+    InputError
+        If the number was issued for anything else.
     """
     if result.run is None:
         return file_new(report, book)

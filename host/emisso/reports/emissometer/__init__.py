@@ -20,7 +20,18 @@ FILES = (
 
 
 def emissivity_report(result: EmissivityResult) -> Report:
-    """Terminal tables, JSON, CSV and PDF; `.save(folder)` writes the files."""
+    """The report of an emissivity session or job.
+
+    Parameters
+    ----------
+    result
+        From `emisso.emissometer.evaluate_job`, `evaluate` or `measure`.
+
+    Returns
+    -------
+    Report
+        Terminal tables, JSON, CSV and PDF. `save` writes the files.
+    """
     report = Report(
         STEM, result_document(result), result_json(result), result_files(result), result.favourable
     )

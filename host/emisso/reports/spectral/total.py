@@ -30,7 +30,22 @@ def total_report(
     bands: Sequence[Total] = (),
     prediction: Prediction | None = None,
 ) -> Report:
-    """A total with its budget, and beside it any band values and the predicted reading."""
+    """The report of a total emissivity.
+
+    Parameters
+    ----------
+    spectrum
+        What the total was taken of.
+    total, bands
+        From `emisso.spectral.total_emissivity`: the one whose budget is shown, and any others.
+    prediction
+        From `emisso.spectral.predict_reading`.
+
+    Returns
+    -------
+    Report
+        The total with its budget, and beside it the band values and the predicted reading.
+    """
     every = (total, *bands)
     warnings = [*spectrum.warnings, *(warning for each in every for warning in each.warnings)]
     if not any(row.evaluated for row in total.normal.rows if not row.source.startswith("fill_")):
