@@ -27,7 +27,14 @@ EVERY_OPTION = BENCH | {
     "second_plant": {"base": "cavity", "limit_sensor": "pyrometer"} | _PARTS,
     "firmware": {"power_limit_pct": [[0, 80], [100, 100]]},
 }
-OPTION_COMMANDS = ("POW:LIM 95", "POW:TABL 0,70,300,100", "LIM:GAP 20,1,5,100")
+# The tables are full, and the readings lie at their far ends, which a search reaches last.
+OPTION_COMMANDS = (
+    "POW:LIM 95",
+    "POW:TABL " + ",".join(f"{at_c},70" for at_c in range(7)) + ",300,100",
+    "CORR " + ",".join(f"{at_c},0" for at_c in range(15)) + ",300,1",
+    "LIM:GAP 20,1,5,100",
+    "RATE 60",
+)
 SETPOINTS_C = {1: 100, 2: 300}
 POLLS = 20
 
@@ -92,7 +99,9 @@ def diagnostics(rig: Rig) -> dict[str, int]:
     return dict(zip(names, map(int, rig.query("SYST:DIAG?").split(",")), strict=True))
 
 
-def firmware_figures(title: str, image: Path, bench: dict[str, Any], commands: list[str]) -> None:
+def firmware_figures(
+    title: str, image: Path, bench: dict[str, Any], commands: list[str], most_ms: int
+) -> None:
     with Rig(target="rp2040", image=image, **bench) as rig:
         rig.run(1)
         for command in commands:
@@ -113,14 +122,21 @@ def firmware_figures(title: str, image: Path, bench: dict[str, Any], commands: l
         metered = diagnostics(rig)
         assert [rig.query(query) for query in ("OUTP1?", "OUTP2?", "SYST:ERR:COUN?")] == ["1", "1", "0"]
 
+        rig.send("SYST:DIAG:MET 0;:SOUR2:TUNE 300")
+        rig.run(0.5)
+        tuning = diagnostics(rig)
+        assert rig.query("SOUR2:TUNE:STAT?").startswith("RUNNING")
+
     print(f"{title}, with both loops tuned and on, and an acquisition running:")
-    print(f"  worst control tick            {alone['tick_us'] / 1000:6.1f} ms")
-    print(f"  with sampling and port work   {alone['step_us'] / 1000:6.1f} ms   (at most 20)")
+    print(f"  worst control tick            {alone['tick_us'] / 1000:6.1f} ms   (at most {most_ms})")
+    print(f"  with sampling and port work   {alone['step_us'] / 1000:6.1f} ms")
     print(
         f"  the same, while a host polls  {polled['step_us'] / 1000:6.1f} ms   ({polled['late']} ticks late)"
     )
     print(f"  allocated in a control tick   {metered['tick_bytes']:6d} B    (0)")
     print(f"  free RAM                      {metered['free_bytes'] / 1000:6.1f} kB   (stock: at least 100)")
+    print(f"  once an autotune has started  {tuning['free_bytes'] / 1000:6.1f} kB")
+    print(f"  the pause as it starts        {tuning['step_us'] / 1000:6.1f} ms")
 
 
 def kernel_figures(image: Path) -> None:
@@ -147,8 +163,8 @@ if __name__ == "__main__":
     if given := (sys.argv[1:] or [os.environ.get("EMISSO_IMAGE")])[0]:
         tuned = tuning_commands()
         options = [f"SOUR{loop}:{command}" for loop in SETPOINTS_C for command in OPTION_COMMANDS]
-        firmware_figures("The stock config", Path(given), BENCH, tuned)
-        firmware_figures("Every option", Path(given), EVERY_OPTION, options + tuned)
+        firmware_figures("The stock config", Path(given), BENCH, tuned, most_ms=10)
+        firmware_figures("Every option", Path(given), EVERY_OPTION, options + tuned, most_ms=20)
         kernel_figures(Path(given))
     else:
         print("Skipped: give MicroPython's UF2 for the Pico as the argument, or in EMISSO_IMAGE.")

@@ -88,3 +88,28 @@ def test_a_blocked_pyrometer_is_found_by_it(make_rig):
     rig.run_until(lambda: rig.controller.trip, 200)
     assert rig.controller.trip is Trip.SENSORS_APART
     assert 47 < numbers(rig, "SOUR:LIM:STAT?")[0] < 55
+
+
+@pytest.mark.parametrize(
+    ("keys", "margin_k", "at_c"),
+    [
+        ({}, None, 21 + 50),
+        ({}, 90, 21 + 90),
+        pytest.param({"limit_thermocouple_type": "B"}, None, 251 + 50 + 230 / 2, marks=pytest.mark.slow),
+    ],
+)
+def test_a_tune_does_not_learn_a_limit_sensor_that_is_off_the_source(make_rig, keys, margin_k, at_c):
+    plant = WATCHED | keys | {"room_c": 21, "heater_power_w": 100, "radiating_area_m2": 0}
+    rig = make_rig(plant=plant | {"body_to_room_w_k": 0.1}, firmware={"limit_margin_k": margin_k})
+    rig.inject("sensor-detached", chip="limit")
+    obey(rig, "SOUR:TUNE 480")
+    rig.run_until(lambda: rig.controller.trip, 1500)
+    assert (rig.controller.trip, rig.query("SOUR:LIM:GAP?")) == (Trip.SENSORS_APART, "NONE")
+    # The source gains 0.8 K/s in the 5 s that confirm it, and in the 3 s that smooth the level.
+    assert at_c < rig.controller.reading_c < at_c + 10
+
+
+def test_a_slow_limit_sensor_in_a_cooler_place_is_no_fault(make_rig):
+    rig = make_rig(plant=WATCHED | {"limit_lag_s": 40, "limit_error_k": -8})
+    heat(rig, 150, 200)
+    assert (rig.trips, rig.controller.reading_c > 100) == ([], True)

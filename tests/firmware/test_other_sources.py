@@ -172,8 +172,11 @@ def test_the_mains_at_either_limit_gives_no_warning(holding):
         assert warning(rig) == "NONE"
 
 
-def test_a_reading_that_sticks_with_its_noise_trips_once_no_melt_could_last(holding):
+# Of a melt's 100 K, the losses take a fifth or more at full power, and half or more at 40 %.
+@pytest.mark.parametrize(("limit_pct", "least_k"), [(100, 60), (40, 40)])
+def test_a_reading_that_sticks_with_its_noise_trips_once_no_melt_could_last(holding, limit_pct, least_k):
     rig, source = holding
+    obey(rig, f"SOUR:POW:LIM {limit_pct}")
     step = source.step
 
     def stuck(drive):
@@ -183,7 +186,14 @@ def test_a_reading_that_sticks_with_its_noise_trips_once_no_melt_could_last(hold
     source.step = stuck
     rig.run_until(lambda: rig.controller.trip, 400)
     assert rig.controller.trip is Trip.SENSOR_FROZEN
-    assert 150 + 60 < hottest(rig) < 150 + 220
+    assert 150 + least_k < hottest(rig) < 150 + 220
+
+
+def test_a_power_limit_at_the_holding_power_is_no_stuck_reading(holding):
+    rig, source = holding
+    obey(rig, f"SOUR:POW:LIM {100 * source.load - 0.1}")
+    rig.run(600)
+    assert (rig.trips, rig.controller.reading_c) == ([], pytest.approx(149.3, abs=0.6))
 
 
 def test_a_quiet_sensor_that_freezes_after_a_warm_restart_trips_untuned(make_rig):

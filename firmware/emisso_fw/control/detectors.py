@@ -84,7 +84,7 @@ class FrozenSensor(Detector):
 class PinnedReading(Detector):
     """The reading keeps its noise, but stays just where it was while the drive goes from modest to flat out.
 
-    A pyrometer on hold does that. So does a melt, which is why it waits as long as one takes.
+    A pyrometer on hold does that. So does a melt, which is why it waits for the heat that one takes.
     """
 
     trip = FROZEN
@@ -98,16 +98,17 @@ class PinnedReading(Detector):
             self._patience = _energy_to_lift(_MELT_MK, model.weakest_rate) // (FULL >> _ENERGY)
 
     def arm(self) -> None:
-        self._mark, self._age = LONG, 0
+        self._mark, self._heat, self._spent = LONG, 0, 0
 
     def trips(self, seen: "Evidence") -> bool:
         if seen.heat < seen.of_limit(self.MODEST) and abs(seen.error) < seen.sag(seen.level):
-            self._mark, self._age = seen.level, 0
+            self._mark, self._heat, self._spent = seen.level, seen.heat, 0
         elif abs(seen.level - self._mark) > self.MOVED_MK + seen.noise:
             self.arm()
-        elif seen.heat > seen.of_limit(_SATURATED):
-            self._age += 1
-        return self._age > self._patience + 2 * seen.lag
+        # A limit that is lowered to what held the source makes that flat out, with no more heat than before.
+        elif seen.heat > seen.of_limit(_SATURATED) and self._heat < seen.of_limit(self.MODEST):
+            self._spent += seen.limit >> 16  # a tick of full power is 256
+        return self._spent >> 8 > self._patience + 2 * seen.lag
 
 
 class StuckHeater(Detector):

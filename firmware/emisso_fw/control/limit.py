@@ -1,7 +1,8 @@
 """A second sensor on the source, with a cutout of its own. Loaded only for a loop that has one.
 
 It never steers. It trips the loop when it is too hot, when it fails, and when it parts from the control
-sensor by more than it did in the autotune: then one of the two no longer reads the source.
+sensor by more than it did in the autotune: then one of the two no longer reads the source. Tuned or not, it
+trips when it hardly feels the source, which a tune would otherwise learn as normal.
 """
 
 from emisso_fw.clock import TICKS_PER_S
@@ -22,6 +23,7 @@ _APART_TICKS = 5 * TICKS_PER_S
 # By default 3 K, and 2 % of the way from the room: two class 2 couples may differ by 1.5 %.
 _MARGIN_MK, _MARGIN_SHARE = 3000, 50
 _SHORTEST_SPAN_MK = 10_000  # a tune nearer the room than this says little of how the gap grows
+_PLAIN_RISE_MK = 50_000  # of which any sensor that is fit to guard the source shows a quarter
 
 
 class LimitSensor:
@@ -86,13 +88,20 @@ class LimitSensor:
             self._smooth.seed(gap)
         self.gap = gap = self._smooth.update(gap)
         self._widest = max(self._widest, abs(gap))
-        if not self._row:
-            self.allowed, self._apart = None, 0
-            return
+        self.allowed = self._allowance(seen) if self._row else None
+        apart = self._is_numb(seen, gap) or (self.allowed is not None and abs(gap) > self.allowed)
+        self._apart = min(self._apart + 1, _APART_TICKS) if apart else 0
+
+    def _allowance(self, seen: "Evidence") -> int:
         margin = self._margin or _MARGIN_MK + abs(seen.level - seen.room) // _MARGIN_SHARE
         grown = self._by_level.of(max(seen.level - self._row[0], 0))
-        self.allowed = self._by_heat.of(self._most_heat) + grown + margin
-        self._apart = min(self._apart + 1, _APART_TICKS) if abs(gap) > self.allowed else 0
+        return self._by_heat.of(self._most_heat) + grown + margin
+
+    def _is_numb(self, seen: "Evidence", gap: int) -> bool:
+        """A range that begins above the room counts from there, and leaves more scope for gradients."""
+        unseen = max(self.probe.floor - seen.room, 0)
+        rise = seen.level - seen.room - unseen
+        return rise > max(_PLAIN_RISE_MK + unseen // 2, self._margin) and -gap > rise // 4 * 3
 
     def _difference(self) -> "int | None":
         """A sensor that is under its range is at most at the range's end."""

@@ -21,11 +21,11 @@ _DEFINED = b"\x7f\x3f" + b"\xff" * 7  # the top bit of CR1 and the top two of MA
 
 
 class Max31856(Chip):
-    floor = _TYPE_B_FLOOR_MK
-
     def __init__(self, board: "Board", spi: "Spi", config: "Json", mains_hz: int) -> None:
         super().__init__(board, spi, config)
         self._type = _TYPES.index(config.get("type", "K"))
+        if config.get("type") == "B":
+            self.floor = _TYPE_B_FLOOR_MK
         self._idle = _OPEN_TEST | (_NOTCH_50 if mains_hz == 50 else 0)
         # CR1, no fault masked, the widest limits, no cold-junction offset.
         self._settings = bytearray((_WRITE_CR1, self._type, 0x00, 0x7F, 0xC0, 0x7F, 0xFF, 0x80, 0x00, 0x00))

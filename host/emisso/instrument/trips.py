@@ -39,7 +39,8 @@ _TRIPS = {
     ),
     "limit-sensor": ("the limit sensor or its converter has failed", "Find the lead with `emisso selftest`"),
     "sensors-apart": (
-        "the limit sensor and the control sensor differ by more than they did when the loop was tuned",
+        "the limit sensor and the control sensor differ by more than they did when the loop was tuned, "
+        "or the limit sensor hardly feels the source",
         "Check that both sit in their holes, and distrust recent readings; if one was moved on purpose, "
         "let the source cool and tune it again",
     ),
