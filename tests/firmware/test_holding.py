@@ -178,7 +178,8 @@ class TestTuned:
         obey(rig, "OUTP:TIM 10")
         heat(rig, 100, 9)
         assert rig.query("OUTP?") == "1"
-        assert rig.run_until(lambda: not rig.plant.relay_pin, 20) == pytest.approx(10, abs=0.3)
+        # The power stops at the first tick past the time, and the safety relay opens two ticks later.
+        assert rig.run_until(lambda: not rig.plant.relay_pin, 20) == pytest.approx(10.3, abs=0.05)
         assert rig.query("OUTP?;:OUTP:TIM?") == "0;0"
 
 
