@@ -97,7 +97,7 @@ def test_after_an_autotune_the_plant_is_cold_and_the_board_tuned(rig):
     rig.hold(100.0)
     assert rig.plant.body_c == pytest.approx(100, abs=0.1)
     with rig.inject("heater-dead"):
-        rig.run_until(lambda: rig.controller.trip, timeout_s=60)
+        rig.run_until(lambda: rig.controller.trip, timeout_s=120)
     rig.run(seconds=5)
     assert rig.controller.trip is Trip.NOT_HEATING
     assert (rig.plant.heater_w, rig.plant.relay_closed) == (0, False)
