@@ -95,7 +95,8 @@ class App:
             if acquisition:
                 acquisition.watch_button(self.uptime_ms)
             self._attend_loops()
-        wait = self.port.serve(lightly=ticking)
+        # While the relays open before an exit, further lines are left for whatever runs next.
+        wait = TICK_MS if self._leaving and self.port.quiet else self.port.serve(lightly=ticking)
         self._remember_states()
         if self._leaving:
             self._leave_when_heard(self._leaving)
