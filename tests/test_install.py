@@ -13,6 +13,7 @@ import typer
 from emisso.cli.main import app
 from emisso.starters import starter_kinds
 from emisso_hil.targets.stand_in import StandIn
+from support.ui import Client
 
 ROOT = Path(__file__).parents[1]
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX paths")]
@@ -64,6 +65,20 @@ def test_every_command_works_from_the_git_url_and_from_the_wheel(tmp_path):
         flashed = json.loads(call(emisso, "flash", "pico", "--port", board.port, "--json", cwd=tmp_path))
     assert flashed["identity"]
 
+    command = [emisso, "ui", "--sim", "rig/job.toml", "--no-browser", "--json"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as server:
+        try:
+            client, static = (
+                Client(json.loads(server.stdout.readline())["url"]),
+                ROOT / "host/emisso/ui/static",
+            )
+            for path in filter(Path.is_file, static.rglob("*")):
+                assert client.send("GET", f"/{path.relative_to(static)}").body == path.read_bytes(), path
+            assert client.get("job", method="wall", path="wall/job.toml")["form"]["fields"]
+            assert client.loop()["state"] == "off"
+        finally:
+            server.terminate()
+
 
 def test_the_shell_is_offered_commands_and_kinds_of_job():
     def offered(line):
@@ -76,5 +91,5 @@ def test_the_shell_is_offered_commands_and_kinds_of_job():
 
 
 def test_no_command_is_left_out():
-    tried = {command.split()[0] for command in COMMANDS} | {"demo"}
+    tried = {command.split()[0] for command in COMMANDS} | {"demo", "ui"}
     assert tried == set(typer.main.get_command(app).commands)

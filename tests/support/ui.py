@@ -1,5 +1,6 @@
 """The page's server in this process, and a client that speaks to it as the page does."""
 
+import contextlib
 import http.client
 import json
 import shutil
@@ -69,6 +70,14 @@ class Client:
 
     def loop(self, number=1):
         return until(lambda: self.get("state")["bench"]["loops"])[number - 1]
+
+    def confirm(self):
+        """Press Done, if the run asks for it."""
+        run = self.get("state")["run"]
+        assert run["state"] == "running", run
+        if run["prompt"] and run["prompt"]["kind"] == "confirm":
+            with contextlib.suppress(Refused):  # it was answered a moment ago
+                self.post("answer", run=run["number"], asked=run["asked"])
 
     def run_end(self):
         def ended():

@@ -153,13 +153,19 @@ class Loop:
 
     def preset(self, setpoint_c: float) -> None:
         """Change the setpoint to one that can be held, leaving the output as it is."""
-        cutout_c = float(self.source("PROT:SCUT:LEV?"))
+        cutout_c = self.cutout_c()
         if cutout_c <= setpoint_c <= self.info().max_c:
             raise InputError(
                 f"Loop {self.number} would trip on its cutout of {cutout_c:g} °C before it held "
                 f"{setpoint_c:g} °C. Raise the cutout with `emisso set --cutout-c`."
             )
         self.configure("SPO", "setpoint in °C", setpoint_c)
+
+    def rate_k_min(self) -> float:
+        return float(self.source("RATE?"))
+
+    def cutout_c(self) -> float:
+        return float(self.source("PROT:SCUT:LEV?"))
 
     def set_rate(self, rate_k_min: float) -> None:
         """Ramp at this rate; 0 is as fast as the source can go."""
@@ -174,7 +180,8 @@ class Loop:
 
     def limit_reading_c(self) -> float | None:
         """Of the limit sensor, if the loop has one that reads."""
-        return optional_number(self.source("LIM:STAT?").split(",")[0])
+        reply = self._if_known("LIM:STAT?")
+        return optional_number(reply.split(",")[0]) if reply else None
 
     def lacks_limit_gap(self) -> bool:
         """Whether no autotune has yet compared the limit sensor with the control sensor."""

@@ -18,6 +18,7 @@ from tomlkit.items import AoT, Array, InlineTable
 from emisso.errors import InputError
 
 _EXACT_IN_A_BROWSER = 2**53
+_SPACE_AFTER_A_DATE = re.compile(r"(?<=\d{4}-\d\d-\d\d) +(?=[},\]])")
 _STRING_OR_COMMENT = re.compile(
     r'''"""(?:\\.|[^\\])*?"""(?!")|\'\'\'.*?\'\'\'(?!')|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#[^\n]*)''', re.DOTALL
 )
@@ -61,7 +62,7 @@ def rewritten(text: str, keys: dict[str, Any]) -> str:
     with contextlib.suppress(TOMLKitError, ValueError, TypeError, LookupError):
         document = tomlkit.parse(text)
         _change_table(document, tomllib.loads(text), keys)
-        edited = tomlkit.dumps(document)
+        edited = _respaced(tomlkit.dumps(document), text)
         # tomlkit can misplace a key among dotted or scattered tables, and the contents matter most.
         if _same(tomllib.loads(edited), keys):
             new = edited
@@ -71,6 +72,12 @@ def rewritten(text: str, keys: dict[str, Any]) -> str:
         if lost
         else new
     )
+
+
+def _respaced(edited: str, text: str) -> str:
+    """tomlkit drops the space after a date, as in `{ expires = 2026-11-30 }`, also in a line left alone."""
+    lines = {_SPACE_AFTER_A_DATE.sub("", line): line for line in text.split("\n")}
+    return "\n".join(lines.get(line, line) for line in edited.split("\n"))
 
 
 def _comments(text: str) -> Iterator[str]:

@@ -1,19 +1,23 @@
 """The instrument on the Bench page, ours or another maker's, and its state in plain words."""
 
 import contextlib
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from emisso.control import set_temperature
 from emisso.errors import InputError
-from emisso.instrument import BoardRestarted, Controller, Identity, LoopInfo, LoopStatus
+from emisso.instrument import BoardRestarted, Controller, Identity, Loop, LoopStatus
 from emisso.instrument.bus import Device, Instrument, off_in_use
 from emisso.instrument.devices import parked_text
 from emisso.instrument.loop import HOST_SILENCE_S
 from emisso.instrument.trips import explain_trip, explain_warning
 from emisso.live.bench import stays_hot_text
 from emisso.ui.wording import for_page
+
+_SETTINGS_S = 2.0  # they seldom change, and a run needs the line
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,10 @@ class Shown:
     instability_k: float | None = None
     drift_k_min: float | None = None
     range_c: tuple[float, float] | None = None
+    rate_k_min: float | None = None
+    cutout_c: float | None = None
+    limit_reading_c: float | None = None
+    power_limit_percent: float | None = None
     trip: str = ""
     warning: str = ""
     note: str = ""
@@ -71,6 +79,8 @@ class ControllerLink(Link):
     def __init__(self, controller: Controller, *, dead_man: bool) -> None:
         self._controller, self._dead_man = controller, dead_man
         self._loops = controller.loops
+        self._settings: list[dict[str, Any]] = []
+        self._settings_due = 0.0
         self.identity, self.warnings = controller.identity, list(controller.warnings)
 
     def look(self) -> list[Shown]:
@@ -83,7 +93,7 @@ class ControllerLink(Link):
             raise InputError(
                 f"A cutout of {cutout_c:g} °C would trip at {setpoint_c:g} °C. Raise the cutout."
             )
-        loop = self._controller.loop(number)
+        loop, self._settings_due = self._controller.loop(number), 0.0
         if rate_k_min is not None:
             loop.set_rate(rate_k_min)
         if cutout_c is not None:
@@ -106,7 +116,13 @@ class ControllerLink(Link):
         self._controller.close()
 
     def _look(self) -> list[Shown]:
-        return [_shown(loop.number, loop.info(), loop.status()) for loop in self._loops]
+        if time.monotonic() >= self._settings_due:
+            self._settings = [_settings(loop) for loop in self._loops]
+            self._settings_due = time.monotonic() + _SETTINGS_S
+        return [
+            _shown(loop.number, loop.status(), settings)
+            for loop, settings in zip(self._loops, self._settings, strict=True)
+        ]
 
     @contextlib.contextmanager
     def _after_any_restart(self) -> Iterator[None]:
@@ -116,24 +132,34 @@ class ControllerLink(Link):
             self.warnings = ["The board has restarted, which switched its outputs off."]
 
 
-def _shown(number: int, info: LoopInfo, status: LoopStatus) -> Shown:
+def _settings(loop: Loop) -> dict[str, Any]:
+    info, allowed = loop.info(), loop.available_power_pct()
+    return {
+        "name": info.kind.capitalize(),
+        "range_c": (info.min_c, info.max_c),
+        "rate_k_min": loop.rate_k_min(),
+        "cutout_c": loop.cutout_c(),
+        "limit_reading_c": loop.limit_reading_c(),
+        "power_limit_percent": allowed if allowed < 100 else None,
+        "note": "" if info.tuned else "Not tuned yet: type its usual temperature, and press Tune.",
+    }
+
+
+def _shown(number: int, status: LoopStatus, settings: dict[str, Any]) -> Shown:
     state = "stable" if status.state == "on" and status.stable else status.state
-    words = {"off": "Off", "on": "On, not yet stable"}.get(state, state.capitalize())
     return Shown(
         number,
-        info.kind.capitalize(),
-        state,
-        words,
-        status.reading_c,
-        status.setpoint_c,
-        status.duty_percent,
-        status.instability_k,
-        status.drift_k_min,
-        (info.min_c, info.max_c),
+        state=state,
+        words={"off": "Off", "on": "On, not yet stable"}.get(state, state.capitalize()),
+        reading_c=status.reading_c,
+        setpoint_c=status.setpoint_c,
+        power_percent=status.duty_percent,
+        instability_k=status.instability_k,
+        drift_k_min=status.drift_k_min,
         trip=for_page(f"Loop {number} has tripped on {explain_trip(status.trip)}") if status.trip else "",
         warning=for_page(explain_warning(number, status.warning)) if status.warning else "",
-        note="" if info.tuned else "Not tuned yet: type its usual temperature, and press Tune.",
         can=["set", "ramp", "tune"],
+        **settings,
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import threading
 import tomllib
 
 import pytest
@@ -274,6 +275,65 @@ def test_a_newcomer_gets_the_simulated_bench_and_old_figures_look_old(lab, page)
     expect(page.get_by_text("Not switched off")).to_be_visible()
 
 
+def test_off_works_on_every_page_and_says_when_it_is_overdue(make_rig, serve, lab, page, monkeypatch):
+    rig = make_rig(plant="hemisphere")
+    rig.run(2)
+    write_starter("wall", lab)
+    served = serve(port=rig.port)
+    page.goto(served.url)
+
+    def heat():
+        rig.send("SOUR:SPO 60;:OUTP:STAT 1")
+        expect(page.locator("#glance")).to_contain_text("°C on")
+        expect(page.get_by_text("Switched off.")).to_have_count(0)
+
+    for place in ("bench", "run", "jobs", "records", "record?show=due", "result?key=gone", "job"):
+        query = "?method=wall&path=job.toml" * (place == "job")
+        page.evaluate("hash => location.hash = hash", f"#/{place}{query}")
+        if query:
+            button(page, "Draw Wall").click()
+        heat()
+        page.keyboard.press("Alt+o") if place == "records" else button(page, "Off").click()
+        expect(page.locator("#glance")).to_contain_text("°C off")
+        assert rig.query("OUTP?") == "0", place
+
+    # Slow requests take up all of the browser's connections, and the instrument is slow as well.
+    heat()
+    answered, reached, off = threading.Event(), threading.Event(), served.desk.station.off
+    monkeypatch.setattr("emisso.ui.records.search", lambda *_: answered.wait(PATIENCE_S))
+    monkeypatch.setattr(
+        served.desk.station, "off", lambda loop: (reached.set(), answered.wait(), off(loop))[2]
+    )
+    try:
+        page.evaluate(
+            """async () => {
+                const { post } = await import("/server.js");
+                for (let count = 0; count < 6; count++) post("search").catch(() => {});
+            }"""
+        )
+        button(page, "Off").click()
+        expect(page.get_by_text("Not switched off yet. If a heater is on, cut its power.")).to_be_visible()
+        assert reached.wait(PATIENCE_S / 2)
+    finally:
+        answered.set()
+    expect(page.locator("#glance")).to_contain_text("°C off")
+    expect(page.get_by_text("Not switched off")).to_have_count(0)
+
+
+def test_a_pulled_cable_makes_the_figures_old_until_it_is_back(make_rig, serve, page):
+    rig = make_rig(plant="hemisphere")
+    rig.run(2)
+    page.goto(serve(port=rig.port).url)
+    expect(page.locator(".state")).to_have_text("○ Off")
+    with rig.inject("cable-pulled"):
+        expect(page.locator(".state")).to_have_text("? Old figures")
+        expect(page.get_by_role("alert")).to_contain_text("These figures are old")
+        button(page, "Off").click()
+        expect(page.get_by_text("Not switched off. If a heater is on, cut its power.")).to_be_visible()
+    expect(page.locator(".state")).to_have_text("○ Off")
+    expect(page.get_by_role("alert")).to_be_empty()
+
+
 def test_a_days_trend_is_thinned_and_zooms_to_every_sample(serve, lab, page):
     (lab / "scenario.toml").write_text('plant = "hemisphere"')
     served = serve(sim=lab / "scenario.toml")
@@ -295,6 +355,12 @@ def test_a_days_trend_is_thinned_and_zooms_to_every_sample(serve, lab, page):
         expect(page.get_by_text("Zoomed in")).to_be_visible()
     until(lambda: 0 < int(chart.get_attribute("data-points")) < MOST_POINTS)
 
+    button(page, "24 h").click()
+    expect(chart).to_have_attribute("data-points", str(MOST_POINTS))
+    for kind, x in (("pointerdown", 100), ("pointermove", 103), ("pointerup", 107)):
+        page.locator(".u-over").dispatch_event(kind, {"pointerType": "touch", "clientX": over["x"] + x})
+    until(lambda: 0 < int(chart.get_attribute("data-points")) < MOST_POINTS)
+
 
 def test_an_area_is_dragged_on_the_image_and_saving_keeps_the_comments(serve, lab, page):
     write_starter("wall", lab)
@@ -306,9 +372,13 @@ def test_an_area_is_dragged_on_the_image_and_saving_keeps_the_comments(serve, la
         page.mouse.move(image["x"] + column * image["width"] / 32, image["y"] + row * image["height"] / 24)
         press()
     button(page, "Done").click()
+    button(page, "Show Required U-value").click()
+    page.keyboard.type("0,3")
     button(page, "Save").click()
     expect(page.locator("footer").get_by_role("status")).to_have_text("Saved")
-    assert (lab / "job.toml").read_text("utf-8") == before.replace("[17, 2, 13, 20]", "[18, 3, 11, 18]")
+    after = (lab / "job.toml").read_text("utf-8").splitlines()
+    after.remove("required_w_m2k = 0.3")
+    assert after == before.replace("[17, 2, 13, 20]", "[18, 3, 11, 18]").splitlines()
 
 
 def test_every_example_opens_in_its_form_at_a_tablets_width_with_all_its_values(serve, lab, page):

@@ -1,12 +1,14 @@
 """The other guided runs and the lab book's pages, through the page's requests."""
 
+import json
+import re
 import tomllib
 
 import pytest
 import tomli_w
 
 from emisso.starters import write_starter
-from support.live import CAVITY
+from support.live import CAVITY, make_case
 from support.ui import Client, Refused, until
 
 pytestmark = pytest.mark.slow
@@ -28,6 +30,19 @@ def test_a_tune_gives_its_report_and_leaves_the_heater_off(serve, lab):
     report = client.get("result", key=client.run_end()["result"])
     assert "SIMULATED" in report["mark"]
     until(lambda: (client.loop()["state"], client.loop()["note"]) == ("off", ""))
+
+
+def test_a_verification_shows_each_pair_as_it_is_taken(serve, lab):
+    case = make_case("verify", lab, lambda **scenario: scenario)
+    case.rig.pop("target")
+    client = simulating(serve, lab, **case.rig)
+    client.post("start", method="verify", path=case.job.name, stand_in=True)
+    assert client.run_end()["state"] == "done"
+    with client.stream() as stream:
+        lines = json.loads(next(line for line in stream if line.startswith(b"data: "))[6:])["lines"]
+    log, *pairs = [line["text"] for line in lines if line["tone"] == "taken"]
+    assert log == "The log at 50 °C is complete." and len(pairs) == 10
+    assert re.fullmatch(r"Pair 10 of 10: standard 50\.[234]\d °C, radiator (49\.9|50\.0)\d °C", pairs[-1])
 
 
 def test_a_number_is_issued_once_between_the_page_and_the_command(client, lab, cli):

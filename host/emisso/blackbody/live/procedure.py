@@ -12,7 +12,7 @@ from emisso.blackbody.live.standard import Standard
 from emisso.blackbody.stability import DRIFT_S, SLOWEST_S, drifts, stability, starts_min
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.devices import require_setting
-from emisso.live import Bench, Progress, Prompt
+from emisso.live import Bench, Progress, Prompt, Taken
 
 _LONGEST_WAIT_S = 24 * 3600
 _BOOT_S = 2  # a board that has just started has no reading yet
@@ -78,6 +78,7 @@ class Steps:
         self._hold(mode.setpoint_c)
         self._log(step, self._bench.now())
         self._journal.end_log(mode)
+        self._bench.emit(Taken(f"The log at {mode.setpoint_c:g} °C is complete."))
 
     def _cool_down(self, step: Step) -> None:
         self._bench.off()
@@ -185,6 +186,8 @@ class Steps:
             if self._setting is not None:
                 require_setting("The radiator", self._bench.source.settings(), self._setting)
             self._journal.add_pair(mode, sight, pair)
+            both = f"standard {pair.standard_c:.2f} °C, radiator {pair.radiator_c:.2f} °C"
+            self._bench.emit(Taken(f"{label}: {both}", reading=pair))
             stage = f"Comparison at {mode.setpoint_c:g} °C, {sight}"
             self._show(stage, pair.radiator_c, left_s - number * INTERVAL_S)
 

@@ -124,6 +124,13 @@ function card(first, height, signal) {
       ["Instability", loop.instability_k, 3, "K"],
       ["Drift", loop.drift_k_min, 3, "K/min"],
     ].filter(([, value]) => value != null || loop.can.includes("tune"));
+    const limits = [
+      ["Cutout", loop.cutout_c, 1, "°C"],
+      ["Power limit", loop.power_limit_percent, 0, "%"],
+      ["Limit sensor", loop.limit_reading_c, 1, "°C"],
+      ["Ramp", loop.rate_k_min || null, 1, "K/min"],
+    ];
+    facts.push(...limits.filter(([, value]) => value != null));
     refresh(now, [loop, stale], () => [
       h(".reading.live", {}, fixed(loop.reading_c, loop.reading_c < 999.99 ? 2 : 1), h("small", {}, " °C")),
       h("p", {}, stateBadge(loop, stale)),
@@ -148,8 +155,8 @@ function controls({ number: loop, can, range_c: range }, trouble) {
     h("label", {}, label, h("input", { inputmode: "decimal", autocomplete: "off", placeholder }));
   const [setpoint, rate, cutout] = [
     box("New setpoint, °C", range?.join(" to ")),
-    box("Ramp, K/min", "as it is"),
-    box("Cutout, °C", "as it is"),
+    box("New ramp, K/min", "0 for none"),
+    box("New cutout, °C", null),
   ];
   const read = (label, needed) => {
     const text = label.control.value;
@@ -184,6 +191,6 @@ function controls({ number: loop, can, range_c: range }, trouble) {
       can.includes("tune") && button("Tune", tune, "", { title: "Find the loop's gains at this temperature" }),
       button("Loop off", off),
     ),
-    can.includes("ramp") && h("details", {}, h("summary", {}, "Ramp and cutout"), h(".controls", {}, rate, cutout)),
+    can.includes("ramp") && h("details", {}, h("summary", {}, "Ramp and cutout"), h(".controls", {}, rate, cutout), h("p.help", {}, "Set applies them. An empty field changes nothing.")),
   );
 }
