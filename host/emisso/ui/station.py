@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from emisso.errors import EmissoError, InputError, InstrumentError
-from emisso.instrument import Controller, WallClock, find_port
+from emisso.instrument import Controller, Identity, WallClock, find_port
 from emisso.instrument.bus import Device, find_driver, sources_in_use
 from emisso.instrument.devices import parked_text
 from emisso.instrument.loop import off_at_exit
@@ -51,6 +51,7 @@ class Station:
         self._named, self._device, self._target = port, device, target
         self._port = port
         self._link: Link | None = None
+        self._known: Identity | None = None
         self._loops: list[Shown] = []
         self._problem, self._seen_at, self._now_s = "", 0.0, 0.0
         self._went_off = ""
@@ -231,13 +232,27 @@ class Station:
                 raise InstrumentError(self._problem or "The run is opening the port.")
             if device is None and self._named and (driver := find_driver(port, _USUAL_BAUD)) != "emisso":
                 device = Device(driver, port)
-            self._link = (
+            link = (
                 DriverLink(replace(device, port=port))
                 if device
                 else ControllerLink(Controller(port), dead_man=True)
             )
-            self._port = port
+            self._link, self._port = link, port
+            self._recognise(replace(link.identity, firmware=""))
         return self._link
+
+    def _recognise(self, identity: Identity) -> None:
+        """A port's name may pass to another instrument, whose figures say nothing of the earlier one."""
+        if self._known in (None, identity):
+            self._known = identity
+        elif any(loop.on for loop in self._loops):
+            self._drop()
+            raise InstrumentError(
+                f"Another instrument is on {self._port} now, and the earlier one was last seen heating. "
+                "Reconnect that one, or make sure that it is off and start `emisso ui` again."
+            )
+        else:
+            self._known, self._loops, self.trends = identity, [], defaultdict(Trend)
 
     def _drop(self) -> None:
         link, self._link = self._link, None

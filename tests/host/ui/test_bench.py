@@ -11,6 +11,7 @@ import tomli_w
 
 from emisso.control import autotune
 from emisso.instrument import Controller, Device
+from emisso.instrument.board import Board
 from emisso.live import Bench, Console
 from emisso.ui.app import MOST_STREAMS
 from emisso.ui.server import serving
@@ -93,6 +94,25 @@ def test_a_held_loop_keeps_the_computer_awake_and_its_going_off_is_explained(rig
         [warning] = until(lambda: client.get("state")["bench"]["warnings"])
         assert warning.startswith("Loop 2 has gone off, but not from this page")
         until(lambda: not holds)
+
+
+@pytest.mark.parametrize("heating", [True, False])
+def test_another_instrument_on_the_port_is_not_taken_for_the_earlier(rig, lab, monkeypatch, heating):
+    monkeypatch.setattr("emisso.ui.station._RETRY_S", 0.05)
+    rig.send(f"SOUR:SPO 60;:OUTP:STAT {heating:d}")
+    with serving(lab, port=rig.url) as served:
+        client = Client(served.url)
+        client.loop()
+        earlier = served.desk.station.trends
+        with rig.inject("cable-pulled"):
+            until(lambda: client.get("state")["bench"]["problem"])
+            monkeypatch.setattr(Board, "identify", lambda _: "emisso,pico,OTHER,0.2.0")
+        if heating:
+            with pytest.raises(Refused, match="last seen heating"):
+                client.post("off")
+        else:
+            until(lambda: "OTHER" in (client.get("state")["bench"]["instrument"] or ""))
+            until(lambda: served.desk.station.trends is not earlier)
 
 
 def test_a_loop_shows_its_limits(make_rig, lab):

@@ -323,7 +323,7 @@ def test_off_works_on_every_page_and_says_when_it_is_overdue(make_rig, serve, la
 def test_a_pulled_cable_makes_the_figures_old_until_it_is_back(make_rig, serve, page):
     rig = make_rig(plant="hemisphere")
     rig.run(2)
-    page.goto(serve(port=rig.port).url)
+    page.goto(serve(port=rig.url).url)  # a pseudo-terminal's name would pass to another program
     expect(page.locator(".state")).to_have_text("○ Off")
     with rig.inject("cable-pulled"):
         expect(page.locator(".state")).to_have_text("? Old figures")
@@ -376,9 +376,8 @@ def test_an_area_is_dragged_on_the_image_and_saving_keeps_the_comments(serve, la
     page.keyboard.type("0,3")
     button(page, "Save").click()
     expect(page.locator("footer").get_by_role("status")).to_have_text("Saved")
-    after = (lab / "job.toml").read_text("utf-8").splitlines()
-    after.remove("required_w_m2k = 0.3")
-    assert after == before.replace("[17, 2, 13, 20]", "[18, 3, 11, 18]").splitlines()
+    after = (lab / "job.toml").read_text("utf-8").replace("\nrequired_w_m2k = 0.3\n", "")
+    assert after == before.replace("[17, 2, 13, 20]", "[18, 3, 11, 18]")
 
 
 def test_every_example_opens_in_its_form_at_a_tablets_width_with_all_its_values(serve, lab, page):
