@@ -23,21 +23,23 @@
   body
 }
 
-#let notice(body, tone) = block(
+#let notice(body, tone, sticky: false) = block(
   width: 100%,
   inset: (x: 8pt, y: 6pt),
   spacing: 0.7em,
+  sticky: sticky,
   fill: tones.at(tone).lighten(92%),
   stroke: (left: 2pt + tones.at(tone)),
   body,
 )
 
-#let facts(rows) = grid(
+// A short list stays on one page, and so a decision rule with its verdict.
+#let facts(rows) = block(breakable: rows.len() > 6 or rows.flatten().map(str.len).sum(default: 0) > 900, grid(
   columns: (32%, 1fr),
   column-gutter: 1em,
   row-gutter: 0.65em,
   ..rows.map(((label, value)) => (text(fill: faint, label), value)).flatten(),
-)
+))
 
 #let data-table(it) = layout(page => {
   let sides = (left: left, right: right, center: center)
@@ -52,11 +54,13 @@
       breakable: cell.len() > 600, if bold { strong(cell) } else { cell },
     ))).flatten(),
   )
-  set text(size: if it.columns.len() > 6 { 7pt } else { 8pt })
+  let size = if it.columns.len() > 6 { 7pt } else { 8pt }
+  set text(size: size)
+  let needed(words, bold) = measure(text(size: size, if bold { strong(words) } else { words })).width
   // Spare width is shared out evenly; a table that is too wide wraps its cells instead.
   let widths = range(it.columns.len()).map(x => calc.max(
-    measure(strong(it.columns.at(x))).width,
-    ..it.rows.zip(it.strong).map(((row, bold)) => measure(if bold { strong(row.at(x)) } else { row.at(x) }).width),
+    needed(it.columns.at(x), true),
+    ..it.rows.zip(it.strong).map(((row, bold)) => needed(row.at(x), bold)),
   ) + 8.1pt)
   let spare = (page.width - widths.sum()) / widths.len()
   // Only the widest columns give way, so that a long name never breaks a number.
@@ -74,7 +78,7 @@
   })
 })
 
-#let render(blocks) = for it in blocks {
+#let render(blocks) = for (place, it) in blocks.enumerate() {
   if it.kind == "heading" {
     if it.new_page { pagebreak(weak: true) }
     heading(level: it.level, it.text)
@@ -88,6 +92,7 @@
         strong(it.text)
       },
       it.tone,
+      sticky: it.tone in ("good", "bad") and blocks.at(place + 1, default: it).kind == "facts",
     )
   } else if it.kind == "facts" {
     facts(it.rows)

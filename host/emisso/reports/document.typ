@@ -76,13 +76,17 @@
   if data.subtitle != "" { block(above: 1.2em, text(size: 9.5pt, fill: faint, data.subtitle)) }
 }
 
-#let number() = box(width: 50mm, stroke: 0.7pt + ink, inset: 7pt, {
-  set align(left)
-  small[Number]
-  block(above: 0.6em, text(size: if paper.number.len() > 36 { 8pt } else { 10.5pt }, weight: "bold", paper.number))
-  block(above: 1em, small[Date of issue])
-  block(above: 0.6em, paper.issued)
-})
+#let number() = context {
+  let shown = text(size: if paper.number.len() > 28 { 8pt } else { 10.5pt }, weight: "bold", paper.number)
+  let width = calc.clamp(measure(shown).width.mm() + 6, 50, 72) * 1mm
+  box(width: width, stroke: 0.7pt + ink, inset: 7pt, {
+    set align(left)
+    small[Number]
+    block(above: 0.6em, shown)
+    block(above: 1em, small[Date of issue])
+    block(above: 0.6em, paper.issued)
+  })
+}
 
 #let signatures() = block(width: 100%, breakable: false, above: 8mm, grid(
   columns: (1fr, 1fr, 24mm),

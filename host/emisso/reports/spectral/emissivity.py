@@ -89,10 +89,10 @@ def spectral_report(result: SpectralResult) -> Report:
 def _stated(run: Run, start: str) -> Iterator[Stated]:
     inferred = "inferred, not measured" * (run.temperature_source == "inferred")
     yield Stated(f"{start}Temperature", run.temperature_c, remark=inferred)
-    if total := run.total:
+    for total in filter(None, (run.total, *run.bands)):
         covered = f"{percent(total.covered)} measured"
         yield Stated(f"{start}Total normal ε, {total_band(total)}", total.normal, remark=covered)
-        if total.conversion != "none":
+        if total is run.total and total.conversion != "none":
             yield Stated(f"{start}Hemispherical ε, {total_band(total)}", total.hemispherical, remark=covered)
     for point in run.points:
         yield Stated(f"{start}ε at {point.wavelength_um:.4g} µm", point.emissivity, remark=_mark(point))
