@@ -117,7 +117,7 @@ def run_verify(
     verifying = Verifying(
         bench, book, job, name, write_corrections=write_corrections, monte_carlo=monte_carlo
     )
-    check = partial(_check_number, bench, book, job.certificate, missing_keys(job))
+    check = partial(_check_number, bench, book, job.certificate, job.radiator.serial, missing_keys(job))
     return _run(verifying, verification_report, LIVE_FILES, check, **options)
 
 
@@ -138,8 +138,8 @@ def run_calibrate(
 
     def check() -> None:
         try_logo(calibrating.job.laboratory)
-        for certificate in calibrating.binding_certificates():
-            _check_number(bench, book, certificate, ())
+        for serial, certificate in calibrating.binding_certificates().items():
+            _check_number(bench, book, certificate, serial, ())
 
     return _run(calibrating, calibration_report, FILES, check, **options)
 
@@ -151,14 +151,16 @@ def _check_report(bench: Bench, book: LabBook, job: ReportParticulars) -> None:
     require_valid(job.equipment, today)
     if job.for_a_customer:
         try_logo(job.laboratory)
-        _check_number(bench, book, job.certificate, missing_keys(job, today))
+        _check_number(bench, book, job.certificate, job.item and job.item.serial, missing_keys(job, today))
 
 
-def _check_number(bench: Bench, book: LabBook, certificate: Certificate, missing: Sequence[str]) -> None:
+def _check_number(
+    bench: Bench, book: LabBook, certificate: Certificate, serial: str | None, missing: Sequence[str]
+) -> None:
     if missing:
         bench.emit(Notice(f"The documents will be drafts, as the job lacks {', '.join(missing)}.", "warning"))
     elif not bench.target:
-        require_unused(book, certificate)
+        require_unused(book, certificate, serial)
 
 
 def _run(

@@ -13,8 +13,8 @@ from emisso.reports.budget import decision_rule, judged_value, limits_text
 from emisso.reports.document import Block, Document, Facts, Figure, Heading, Notice, Table, Text
 from emisso.reports.paper import Paper
 from emisso.reports.report import Filing, Report
-from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, short
-from emisso.uncertainty import Budget, Conformity, Quantity, rounded
+from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, qualified, short
+from emisso.uncertainty import Budget, Conformity, Quantity, rounded, significant
 
 _UNCERTAINTY = (
     "U is the expanded uncertainty: the combined standard uncertainty times the coverage factor k "
@@ -32,6 +32,7 @@ class Stated:
     conformity: Conformity | None = None
     remark: str = ""
     doubt: str = ""
+    digits: int = 5  # of a value that has no uncertainty
 
     @property
     def decision(self) -> Conformity | None:
@@ -44,7 +45,8 @@ class Subject:
     """What a method adds to the job's particulars. `measured` is the day, where the readings tell it.
 
     `objections` are the reasons, other than a limit, for which the outcome is unfavourable. `plan` is what
-    the lab book keeps of the job, if that is not the job as it is.
+    the lab book keeps of the job, if that is not the job as it is. `equipment` is that of several jobs, each
+    checked against its own day.
     """
 
     item: str
@@ -56,6 +58,7 @@ class Subject:
     objections: Sequence[str] = ()
     coverage: str = _USUAL_COVERAGE
     plan: Mapping[str, Any] | None = None
+    equipment: Sequence[Equipment] = ()
 
 
 def framed(report: Report, job: ReportParticulars, subject: Subject) -> Report:
@@ -65,7 +68,7 @@ def framed(report: Report, job: ReportParticulars, subject: Subject) -> Report:
     """
     day = subject.measured or job.date
     require_valid(job.equipment, day or datetime.date.today())
-    references = [*subject.references, *job.equipment]
+    references = [*subject.references, *subject.equipment, *job.equipment]
     lacking = missing_keys(job, day) if job.for_a_customer else []
     operator = Operator(name=name[:500]) if (name := (job.operator_name or "").strip()) else None
     document = report.document
@@ -84,7 +87,7 @@ def framed(report: Report, job: ReportParticulars, subject: Subject) -> Report:
     plan = subject.plan or {"job": job.model_dump(mode="json", exclude_none=True)}
     report = replace(report, filing=Filing(report.stem, title, plan, (issued,)))
     if not job.for_a_customer:
-        return _plain(report, job)
+        return _plain(report, job, [*subject.equipment, *job.equipment])
     warnings = list(_warnings(job, subject, lacking, references))
     cover = list(_cover(job, subject, day, len(report.data.get("warnings", ()))))
     body = [Heading("Conditions and traceability"), *_conditions(job, references), Heading("Evaluation")]
@@ -111,14 +114,14 @@ def require_valid(equipment: Sequence[Equipment], day: datetime.date) -> None:
             )
 
 
-def _plain(report: Report, job: ReportParticulars) -> Report:
+def _plain(report: Report, job: ReportParticulars, equipment: Sequence[Equipment]) -> Report:
     """What the job does say is shown, unless the method's own report has it."""
     document = report.document
     own = {label for block in document.blocks if isinstance(block, Facts) for label, _ in block.rows}
     rows = [("Date", str(job.date or "")), ("Operator", job.operator_name), *_item_rows(job.item, "")]
     said = facts(*(row for row in (*rows, *_room_rows(job.conditions)) if row[0] not in own))
     blocks: list[Block] = [said] if said.rows else []
-    blocks += [references_table(job.equipment)] if job.equipment else []
+    blocks += [references_table(equipment)] if equipment else []
     return replace(report, document=replace(document, blocks=[*blocks, *document.blocks]))
 
 
@@ -146,6 +149,8 @@ def _warnings(
 ) -> Iterator[str]:
     if lacking:
         yield f"The report is a draft. The job lacks {', '.join(lacking)}."
+    if (day := subject.measured or job.date) and day > datetime.date.today():
+        yield f"The date of measurement, {day}, is in the future."
     if job.date and subject.measured and job.date != subject.measured:
         yield f"The report is dated by its readings, {subject.measured}, and not by the job, {job.date}."
     wanted = {
@@ -217,9 +222,7 @@ def _cover(
     )
     yield Heading("Results")
     yield from _conclusion(subject)
-    if doubts:
-        count = "One warning qualifies" if doubts == 1 else f"{doubts} warnings qualify"
-        yield Notice(f"{count} these results: see the evaluation.", "info")
+    yield from qualified(doubts, "evaluation")
     yield from _results(subject)
     if job.certificate.remarks:
         yield Text(job.certificate.remarks)
@@ -279,7 +282,8 @@ def _cells(one: Stated) -> dict[str, str]:
     quantity, decision = one.quantity, one.decision
     # Where nothing was evaluated, U is rounding dust.
     known = quantity.u > 1e-12 * abs(quantity.value)
-    value, expanded = rounded(quantity.value, quantity.U) if known else (f"{quantity.value:.5g}", "–")
+    bare = f"{float(significant(quantity.value, one.digits)):g}"
+    value, expanded = rounded(quantity.value, quantity.U) if known else (bare, "–")
     unrounded = judged_value(quantity, decision) if decision else None
     remark = "; ".join(filter(None, [one.doubt, one.remark, unrounded and f"judged as {unrounded}"]))
     return {

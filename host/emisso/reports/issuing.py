@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -79,10 +80,13 @@ def file_report(book: LabBook, session: int, report: Report) -> None:
     book.finish(session, json.loads(report.json()), _documents(report), at=ended, issues=issues)
 
 
-def require_unused(book: LabBook, certificate: Certificate) -> None:
-    """Raise now the InputError that new readings under this number would meet when they are filed."""
-    book.require_free(Issue(number=certificate.number, supersedes=certificate.supersedes))
-    _require_superseded(book, certificate.supersedes)
+def require_unused(book: LabBook, certificate: Certificate, serial: str | None = None) -> None:
+    """Raise now the InputError that today's readings of that item would meet when they are filed."""
+    keys = certificate.model_dump(include={"number", "supersedes", "issued"})
+    planned = Issue(**keys, serial=serial, measured=date.today())
+    book.require_free(planned)
+    _require_dated(planned)
+    _require_superseded(book, planned)
 
 
 def _file(report: Report, book: LabBook, content: Content | None) -> Filed:
@@ -121,7 +125,8 @@ def _earlier(report: Report, filing: Filing, book: LabBook, content: Content | N
         raise _taken(book, held, content)
     for one in binding:
         book.require_free(one)
-        _require_superseded(book, one.supersedes)
+        _require_dated(one)
+        _require_superseded(book, one)
     return None
 
 
@@ -201,7 +206,7 @@ def _as_issued(today: Report, book: LabBook, session: Session, differences: Sequ
     favourable = all(one.favourable for one in issues)
     blocks = [block for block in document.blocks if block.shown_in("terminal")]
     report = Report(today.stem, replace(document, blocks=blocks), session.result or {}, files, favourable)
-    return _warned(replace(report, stored=True, replaces=today.replaces), warnings)
+    return _warned(replace(report, stored=True, replaces=today.replaces, earlier=today.earlier), warnings)
 
 
 def _warned(report: Report, warnings: Sequence[str]) -> Report:
@@ -224,11 +229,41 @@ def _taken(book: LabBook, held: Issue, content: Content | None) -> InputError:
     )
 
 
-def _require_superseded(book: LabBook, number: str | None) -> None:
-    """A mistyped number would leave the faulty document standing as valid."""
-    if number and book.issued(number) is None:
+def _require_dated(new: Issue) -> None:
+    """A measurement after today only gets a warning, since the computer's clock may be what is wrong."""
+    if new.issued and new.measured and date.today() != new.issued < new.measured:
         raise InputError(
-            f"certificate.supersedes is {number}, but {book.path} has no issued document of that number. "
-            "See `emisso records list`, and check --book. A draft needs no amendment, and a document from "
-            "outside this book is named in certificate.remarks."
+            f"{new.number} would be issued on {new.issued}, before its measurement of {new.measured}. "
+            "Correct date or certificate.issued."
+        )
+
+
+def _require_superseded(book: LabBook, new: Issue) -> None:
+    """A mistyped number would leave the faulty document standing, and withdraw a sound one for good."""
+    if not new.supersedes:
+        return
+    if (old := book.issued(new.supersedes)) is None:
+        raise InputError(
+            f"certificate.supersedes is {new.supersedes}, but {book.path} has no issued document of that "
+            "number. See `emisso records list`, and check --book. A draft needs no amendment, and a document "
+            "from outside this book is named in certificate.remarks."
+        )
+
+    def differs(key: str) -> bool:
+        then, now = getattr(old, key), getattr(new, key)
+        return bool(then and now) and folded(str(then)) != folded(str(now))
+
+    if not differs("serial" if old.serial and new.serial else "item"):
+        return
+    item = old.item + f", serial {old.serial}" * bool(old.serial)
+    start = f"{new.number} would supersede {old.number}, which is of {item}"
+    for beside in book.issues(old.session):
+        if new.serial and folded(beside.serial) == folded(new.serial):
+            raise InputError(
+                f'{start}. For serial {new.serial}, give certificate.supersedes = "{beside.number}".'
+            )
+    if differs("measured") or differs("customer"):
+        raise InputError(
+            f"{start}, measured on {old.measured} for {old.customer}: another item, and another day or "
+            "customer. Check certificate.supersedes. If both were wrong, amend one, and then the other."
         )

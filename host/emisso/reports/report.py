@@ -1,6 +1,6 @@
 """A result in all its forms: a document for people, JSON for programs, and files."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -33,8 +33,9 @@ class Filing:
 class Report:
     """Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and what `files` makes by name.
 
-    `replaces` names files of an earlier report that must not stay beside this one. `printer` makes the PDF
-    from the document and its pictures, if that is not the plain one. A `stored` report has only its `files`.
+    `replaces` names files of an earlier report that must not stay beside this one, and `earlier` finds more
+    in the folder. `printer` makes the PDF from the document and its pictures, if that is not the plain one.
+    A `stored` report has only its `files`.
     """
 
     stem: str
@@ -47,6 +48,7 @@ class Report:
     printer: Callable[[Document, Mapping[str, bytes]], bytes] | None = None
     filing: Filing | None = None
     stored: bool = False
+    earlier: Callable[[Path], Iterable[str]] | None = None
 
     def json(self) -> str:
         """The one JSON object. It always has `warnings`, and `target` if the rig was used."""
@@ -71,7 +73,8 @@ class Report:
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> list[Path]:
         """Write every file into `folder`, or none."""
-        return write_files(Path(folder), self.rendered, overwrite=overwrite, replaces=self.replaces)
+        stale = [*self.replaces, *(self.earlier(Path(folder)) if self.earlier else ())]
+        return write_files(Path(folder), self.rendered, overwrite=overwrite, replaces=stale)
 
 
 def _pictures(stem: str, figures: list[Figure], simulated: bool) -> dict[str, bytes]:

@@ -1,7 +1,7 @@
 """Phrases and number formats that all documents share."""
 
 from emisso.particulars import Certificate, Party
-from emisso.reports.document import Facts
+from emisso.reports.document import Facts, Notice
 from emisso.uncertainty.quantity import to_places
 
 NOT_STATED = "not stated"
@@ -11,6 +11,12 @@ VALIDITY = "This document is valid only when signed, and may be reproduced only 
 def facts(*rows: tuple[str, str | None]) -> Facts:
     """The rows that have a value."""
     return Facts([(label, value) for label, value in rows if value])
+
+
+def qualified(count: int, where: str) -> list[Notice]:
+    """For a first page, whose reader may never turn to the warnings."""
+    said = "One warning qualifies" if count == 1 else f"{count} warnings qualify"
+    return [Notice(f"{said} these results: see the {where}.", "info")] if count else []
 
 
 def party(who: Party | None) -> str:

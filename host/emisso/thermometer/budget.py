@@ -55,7 +55,7 @@ class Setup:
         """`reading` is the thermometer's mean in °C, with its own uncertainty."""
         band, setting, mean_c = self.thermometer.band, self._setting(observation), float(reading.value)
         expected_c, inputs = self.expected_c(observation), self._inputs(observation)
-        tolerance_k = self.thermometer.tolerance_k(mean_c)
+        tolerance_k = self.thermometer.tolerance_k(mean_c, expected_c)
         if tolerance_k == 0:
             raise InputError(f"{observation.where}: a tolerance in percent is 0 at 0 °C. Give it a k too.")
 

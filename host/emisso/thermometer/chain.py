@@ -210,7 +210,7 @@ def find_verification(
     if isinstance(source.verification, Path):
         origin = str(source.verification)
         record = _record(read_result(source.verification), origin)
-        _require_in_force(record, origin, book)
+        _require_in_force(record, origin, day, book)
     elif not isinstance(book, LabBook):
         with LabBook(book, create=False) as opened:
             return find_verification(source, day, opened, simulated=simulated)
@@ -249,20 +249,35 @@ def find_verification(
     )
 
 
-def _require_in_force(record: Record, origin: str, book: BookSource) -> None:
-    """A file cannot know that it has been amended since, but the book of the lab that issued it does."""
-    if not record.number or record.draft or record.target:
+def _require_in_force(record: Record, origin: str, day: datetime.date, book: BookSource) -> None:
+    """A file cannot know that it was amended or its radiator rejected since, but the lab book does."""
+    if record.draft or record.target:
         return
     if not isinstance(book, LabBook):
         if LabBook.locate(book).exists():
             with LabBook(book, create=False) as opened:
-                _require_in_force(record, origin, opened)
+                _require_in_force(record, origin, day, opened)
         return
-    issued = book.issued(record.number)
+    issued = book.issued(record.number) if record.number else None
     if issued and issued.superseded_by and issued.serial == record.radiator.serial:
         raise InputError(
             f"{origin} is {record.number}, which {issued.superseded_by} has superseded. Let "
             f'source.verification name that one\'s verify.json, or "{BOOK}".'
+        )
+    radiator = record.radiator
+    later = [
+        (one.measured, one.session, one)
+        for listed in book.newest_first("verify")
+        for one in listed.issues
+        if one.in_force and (one.item, one.serial) == (radiator.name, radiator.serial)
+        if one.measured and record.date and record.date < one.measured <= day
+    ]
+    if later:
+        latest = max(later, key=lambda found: found[:2])[2]
+        raise InputError(
+            f"{origin} is of {record.date}, but {latest.number} of {latest.measured} has since found "
+            f"{radiator.name}, serial {radiator.serial}, {latest.verdict}. Only the latest holds: let "
+            f'source.verification name its verify.json, or "{BOOK}".'
         )
 
 

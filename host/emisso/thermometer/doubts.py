@@ -92,6 +92,8 @@ def calibration_doubts(setup: Setup, points: Sequence[PointResult]) -> Iterator[
     ):
         if chosen:
             yield f"At {', '.join(dict.fromkeys(f'{one.source_c:.0f}' for one in chosen))} °C {text}"
+    if job.date and job.date > datetime.date.today():
+        yield f"The date of measurement, {job.date}, is in the future."
     sources = {row.source for one in points for row in one.correction.rows}
     if "detector" in sources and thermometer.detector_c is None:
         yield "The detector is taken to be at room temperature. Give detector_c, with its uncertainty."

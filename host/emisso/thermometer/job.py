@@ -203,9 +203,18 @@ class Thermometer(Instrument):
         assert self.stated_band is not None
         return self.stated_band
 
-    def tolerance_k(self, reading_c: float) -> float | None:
-        """None where the job states none."""
-        holding = (one for one in self.tolerance if one.up_to_c is None or reading_c <= one.up_to_c)
+    def tolerance_k(self, reading_c: float, expected_c: float | None = None) -> float | None:
+        """None where the job states none.
+
+        The expected reading chooses the range, so that no error can carry a point into a wider tolerance, or
+        out of all. Only beyond the last range does the reading itself count.
+        """
+        holding = (
+            one
+            for at_c in (reading_c if expected_c is None else round(expected_c, 6), reading_c)
+            for one in self.tolerance
+            if one.up_to_c is None or at_c <= one.up_to_c
+        )
         return next((one.at(reading_c) for one in holding), None)
 
     def __str__(self) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from emisso.blackbody.checks import exceeds
 from emisso.blackbody.job import Certificate, Party
 from emisso.files.images import Area
 from emisso.thermometer.job import STAGES, CalibrateJob, Stage, Term, Thermometer
@@ -80,6 +81,11 @@ class PointResult:
     @property
     def conformity(self) -> Conformity | None:
         return self.correction.conformity
+
+    @property
+    def out_of_tolerance(self) -> bool:
+        """Whether the error is beyond the tolerance, whatever a guard band makes of it."""
+        return self.tolerance_k is not None and exceeds(abs(self.correction.value), self.tolerance_k)
 
     @property
     def non_uniformity_k(self) -> float | None:

@@ -8,6 +8,9 @@ from typing import Literal
 from emisso.errors import InputError
 from emisso.uncertainty.quantity import Quantity
 
+# A value on its limit is accepted, whatever binary fractions make of it: a share of u, or else of the value.
+_DUST_OF_U, _DUST_OF_VALUE = 1e-7, 1e-12
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -58,11 +61,12 @@ def judge(result: Quantity, limits: Limits, share_of_draws: float | None = None)
     lower, upper = limits.bounds
     band = limits.guard_band + limits.guard_factor * result.U
     acceptance = (lower + band, upper - band)
-    conforms = bool(acceptance[0] <= result.value <= acceptance[1])
+    dust = _DUST_OF_U * result.u or _DUST_OF_VALUE * abs(result.value)
+    conforms = bool(acceptance[0] - dust <= result.value <= acceptance[1] + dust)
     if share_of_draws is not None:
         return Conformity(limits, band, acceptance, conforms, share_of_draws, "monte-carlo")
     if result.u == 0:
-        probability = float(lower <= result.value <= upper)
+        probability = float(lower - dust <= result.value <= upper + dust)
     else:
         probability = _below(upper, result) - _below(lower, result)
     basis: Literal["normal", "student-t"] = "normal" if math.isinf(result.dof) else "student-t"

@@ -40,12 +40,15 @@ class WallComparison:
     averaged: tuple[str, ...] = ()
 
     @property
+    def judged_alone(self) -> tuple[str, ...]:
+        """The results that the verdict rests on for want of a mean."""
+        return () if self.u_value else tuple(_evidence(self.results))
+
+    @property
     def favourable(self) -> bool:
         if any(pair.agree is False for pair in self.agreements):
             return False
-        judged = (
-            [self.u_value] if self.u_value else [each.u_value for each in _evidence(self.results).values()]
-        )
+        judged = [self.u_value] if self.u_value else [self.results[n].u_value for n in self.judged_alone]
         return all(budget.favourable for budget in judged)
 
 
@@ -83,6 +86,10 @@ def compare_walls(results: Sequence[WallResult]) -> WallComparison:
         for name in evidence
         if averaged and name not in averaged
     ]
+    if len(walls := dict.fromkeys(result.name for result in averaged.values() if result.name)) > 1:
+        warnings.append(
+            f"The mean takes {' and '.join(walls)} for one wall. If they are not, evaluate each by itself."
+        )
     warnings += [f"{name}: {warning}" for name, result in named.items() for warning in result.warnings]
     mean = _weighted_mean(averaged, limits) if averaged else None
     return WallComparison(named, agreements, mean, tuple(warnings), tuple(averaged))

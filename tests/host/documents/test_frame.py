@@ -23,7 +23,7 @@ from emisso.reports.terminal import as_text
 from emisso.reports.wall import comparison_report, wall_report
 from emisso.reports.wording import fixed, signed
 from emisso.spectral import evaluate_spectral
-from emisso.uncertainty import rounded
+from emisso.uncertainty import Limits, Quantity, judge, rounded
 from emisso.wall import compare_walls, evaluate_wall
 from support.documents import pages, particulars, starter_keys, write_job
 
@@ -186,3 +186,9 @@ def test_a_plot_takes_a_character_from_a_font_that_was_installed_later(tmp_path,
     png = figure_png(Figure("a", "", lambda canvas: canvas.text(0.25, 0.25, "\u7bb1", size=36), 1, 1))
     black = Image.open(io.BytesIO(png)).convert("L").histogram()[0]
     assert black == pytest.approx(100**2, rel=0.05)  # 36 pt is half an inch, at 200 dots each
+
+
+@pytest.mark.parametrize("u", [0.1, 0])
+def test_a_value_on_its_limit_conforms_whatever_binary_fractions_make_of_it(u):
+    for value, conforms in ((0.1 + 0.2, True), (0.300001, False)):
+        assert judge(Quantity(value, u), Limits(upper=0.3)).conforms is conforms

@@ -164,6 +164,61 @@ def test_a_faulty_amendment_is_refused(run, certificate, refusal):
     assert refusal in outcome.err
 
 
+@pytest.mark.parametrize(
+    ("changes", "status"),
+    [
+        ({"item": {"serial": 8}}, 0),
+        ({"date": datetime.date(2026, 4, 1)}, 0),
+        ({"item": {"serial": 8}, "date": datetime.date(2026, 4, 1)}, 2),
+        ({"item": {"serial": 8}, "customer": "Another"}, 2),
+    ],
+)
+def test_a_mistyped_number_does_not_withdraw_another_item_s_document(run, changes, status):
+    job = SUM | {"item": {"serial": 7}}
+    run("budget", job | particulars())
+    assert run("budget", job | particulars("R-2", **AMENDS) | changes).status == status
+    assert issued("R-1").in_force == bool(status)
+
+
+def thermometers(*serials, **certificate):
+    return particulars(**certificate) | {
+        "room": {"temperature_c": 21},
+        "standard": {"certificate": "S", "valid_until": datetime.date(2999, 1, 1), "u_k": 0.1},
+        "thermometers": [HANDHELD | {"serial": serial} for serial in serials],
+        "points": [{"serial": serial, "reference_c": 50, "readings_c": [50, 50.1]} for serial in serials],
+    }
+
+
+def test_an_amendment_of_fewer_thermometers_supersedes_each_one_s_own(run):
+    run("calibrate", thermometers("A", "B", "C"))
+    refused = run("calibrate", thermometers("B", "C", number="R-2", **AMENDS))
+    assert 'For serial B, give certificate.supersedes = "R-1-2"' in refused.err
+    assert run("calibrate", thermometers("A", "B", number="R-2", **AMENDS)).status == 0
+    assert [issued(f"R-1-{place}").in_force for place in (1, 2, 3)] == [False, False, True]
+
+
+def test_overwriting_leaves_no_certificate_of_a_thermometer_that_has_gone(cli, tmp_path):
+    out, signed = tmp_path / "out", "certificate-1-a-signed.pdf"
+    cli("calibrate", write_job(tmp_path / "job.toml", thermometers("A", "B")), "--out", out)
+    (out / signed).touch()
+    job = write_job(tmp_path / "job.toml", thermometers("B", number="R-2"))
+    cli("calibrate", job, "--out", out, "--overwrite")
+    cli("calibrate", job, "--out", fresh := tmp_path / "fresh")
+    assert {one.name for one in out.iterdir()} == {signed, *(one.name for one in fresh.iterdir())}
+    assert (out / "certificate-1-b.pdf").exists()
+
+
+@pytest.mark.parametrize(("day", "status"), [(13, 2), (14, 0)])
+def test_nothing_is_issued_before_it_was_measured(run, day, status):
+    assert run("budget", SUM | particulars(issued=datetime.date(2026, 3, day))).status == status
+
+
+def test_a_measurement_in_the_future_is_warned_of(run):
+    for command, job in (("budget", SUM | particulars("R-9")), ("calibrate", thermometers("A"))):
+        warnings = run(command, job | {"date": datetime.date(2998, 1, 1)}).json["warnings"]
+        assert "The date of measurement, 2998-01-01, is in the future." in warnings
+
+
 def test_a_job_of_the_first_release_is_known_again_among_duplicates(run, tmp_path):
     job = Job(tmp_path)
     with LabBook() as book:
@@ -210,6 +265,23 @@ def test_a_superseded_verification_is_no_standard(run, tmp_path):
     found = run("calibrate", calibration | {"source": {"serial": "7", "verification": "lab book"}})
     assert found.json["verification"]["number"] == "N-18"
     assert [one.certificate for one in issued("R-1").references] == ["N-18"]
+
+
+def test_a_verification_s_file_does_not_outlast_a_later_rejection(run, tmp_path):
+    job = Job(tmp_path)
+    (tmp_path / "old.json").write_bytes(run("verify", job.path).files["verify.json"])
+    job.keys |= {"certificate": {"number": "N-18"}, "date": datetime.date(2026, 6, 1)}
+    job.pairs(300, {",,": 5})
+    assert run("verify", job.path).status == 1
+    calibration = particulars() | {
+        "room": {"temperature_c": 21},
+        "thermometer": HANDHELD,
+        "source": {"verification": "old.json"},
+        "points": [{"source_c": 300, "readings_c": [300.1, 300.2]}],
+    }
+    refused = run("calibrate", calibration | {"date": datetime.date(2026, 6, 1)})
+    assert "N-18 of 2026-06-01 has since found" in refused.err
+    assert run("calibrate", calibration | {"date": datetime.date(2026, 5, 31)}).status == 0
 
 
 @pytest.fixture

@@ -6,6 +6,8 @@ import math
 import pytest
 
 from emisso.errors import InputError
+from emisso.reports.terminal import as_text
+from emisso.reports.thermometer import calibration_report
 from emisso.thermometer import calibrate, expected_reading
 from emisso_hil.glow import glow, glowing_at_c
 from support.thermometers import (
@@ -115,6 +117,39 @@ def test_each_side_of_a_tolerance(tolerance, source_c, limit_k, tmp_path):
     points = [point(source_c, *[source_c + limit_k + step] * 2) for step in (-0.002, 0.002)]
     found = evaluate(tmp_path, *points, thermometer=BLACK | {"tolerance": tolerance})
     assert [one.conformity.conforms for one in found.points] == [True, False]
+
+
+def test_an_error_exactly_on_its_tolerance_passes(tmp_path):
+    points = [point(c, *[round(c + k, 1)] * 2) for c in (-20, 36.6, 100, 250.3, 1200) for k in (1.5, -1.5)]
+    assert evaluate(tmp_path, *points, thermometer=BLACK | {"tolerance": {"k": 1.5}}).conforms
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "guard_factor", "read", "said", "verdict"),
+    [
+        # An error must not carry its point into a wider tolerance, or out of all.
+        ([{"k": 1, "up_to_c": 100}, {"k": 3}], 0, {98: 100.8}, "OUT OF TOLERANCE at 98", "out of tolerance"),
+        ({"k": 1, "up_to_c": 100}, 0, {95: 116}, "OUT OF TOLERANCE at 95", "out of tolerance"),
+        ({"k": 1, "up_to_c": 100}, 0, {120: 99}, "OUT OF TOLERANCE at 120", "out of tolerance"),
+        ({"k": 1, "up_to_c": 100}, 0, {100: 100.5}, "In tolerance at 100", "in tolerance"),
+        ({"k": 1, "up_to_c": 100}, 0, {50: 50, 200: 221}, "NOT JUDGED at 200", "in tolerance where judged"),
+        # U is 0.115 K.
+        ({"k": 1}, -1, {50: 51.1}, "BEYOND THE TOLERANCE", "beyond tolerance, not rejected"),
+        ({"k": 1}, -1, {50: 51.2}, "OUT OF TOLERANCE at 50", "out of tolerance"),
+        ({"k": 1}, 1, {50: 50.9}, "NOT ACCEPTED at 50", "not accepted"),
+    ],
+)
+def test_the_words_are_true_of_the_error(tmp_path, tolerance, guard_factor, read, said, verdict):
+    keys = job_keys(
+        *(point(source_c, reading_c, reading_c) for source_c, reading_c in read.items()),
+        thermometer=BLACK | {"tolerance": tolerance},
+        decision={"guard_factor": guard_factor},
+    )
+    report = calibration_report(calibrate(write_job(tmp_path, keys)))
+    shown = " ".join(as_text(report.document).split())
+    assert said in shown
+    assert ("In tolerance" in shown) == verdict.startswith("in tolerance")
+    assert report.filing.issues[0].verdict == verdict
 
 
 def test_a_guard_band_rejects_what_simple_acceptance_passes(tmp_path, cli):

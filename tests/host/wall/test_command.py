@@ -1,9 +1,13 @@
+import datetime
 from statistics import NormalDist
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from emisso.reports.document import Notice
+from emisso.reports.wall import comparison_report
+from emisso.wall import compare_walls, evaluate_wall
 from support.thermal import photo
 from support.walls import write_job
 
@@ -96,6 +100,30 @@ def test_the_verdict_is_the_measurement_s_however_sure_the_drawing(cli, tmp_path
     outcome = cli("wall", *jobs, "--required", 1.0, "--json")
     assert (outcome.status, outcome.json["averaged"]) == (status, ["heat-flow"])
     assert [outcome.json["u_value"][key] for key in ("value", "u")] == pytest.approx([measured, 0.05])
+
+
+@pytest.mark.parametrize("u", [0.05, 0])
+def test_a_drawing_that_conforms_gets_no_statement_beside_a_wall_that_does_not(tmp_path, u):
+    jobs = known(tmp_path, "layers", 0.98, 0.05, required_w_m2k=1), known(tmp_path, "heat-flow", 1.04, u)
+    blocks = comparison_report(compare_walls(list(map(evaluate_wall, jobs)))).document.blocks
+    assert {block.tone for block in blocks if isinstance(block, Notice)} - {"warning"} == {"bad"}
+
+
+def test_a_mean_of_walls_with_different_names_is_warned_of(cli, tmp_path):
+    for second, warnings in (("North", 0), ("South", 1)):
+        north = known(tmp_path, "heat-flow", 1.0, 0.03, name="North")
+        found = cli("wall", north, known(tmp_path, "heat-flow", 1.02, 0.03, name=second), "--json").json
+        assert sum("for one wall" in text for text in found["warnings"]) == warnings
+
+
+@pytest.mark.parametrize(("year", "status"), [(2025, 0), (2027, 2)])
+def test_each_job_s_equipment_is_judged_on_its_own_day(cli, tmp_path, year, status):
+    camera = {"name": "Camera", "valid_until": datetime.date(year, 1, 30 + (status == 0))}
+    first = known(tmp_path, "heat-flow", 1.0, 0.03, date=datetime.date(2026, 1, 31))
+    second = known(tmp_path, "thermography", 1.0, 0.04, date=datetime.date(year, 1, 31), equipment=[camera])
+    outcome = cli("wall", first, second)
+    assert outcome.status == status
+    assert "Camera" in (outcome.err if status else outcome.out)
 
 
 def test_a_measurement_without_uncertainty_is_still_what_is_judged(cli, tmp_path):

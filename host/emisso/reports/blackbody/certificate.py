@@ -6,7 +6,7 @@ from emisso.blackbody import ModeResult, Verification
 from emisso.reports.blackbody import particulars, summary, wording
 from emisso.reports.blackbody.wording import against, fixed, short, signed
 from emisso.reports.document import Block, Facts, Heading, Table, Text
-from emisso.reports.wording import VALIDITY
+from emisso.reports.wording import VALIDITY, qualified
 
 _ROUNDING = "Each column is rounded by itself."
 
@@ -21,6 +21,7 @@ def cover(result: Verification) -> Iterator[Block]:
         yield from (Text(f"{check.text} ({check.clause})") for check in result.advice if check.unit != "K")
     else:
         yield from _reasons(result)
+    yield from qualified(len(result.remarks), "remarks")
     if result.job.certificate.remarks:
         yield Text(result.job.certificate.remarks)
     yield Text(

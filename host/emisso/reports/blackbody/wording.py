@@ -140,6 +140,8 @@ def reference_use(result: Verification) -> str:
     serves = result.job.radiator.serves_as_reference
     if serves is None:
         return NOT_STATED
+    if serves and result.out_of_tolerance:
+        return "The radiator may serve as a reference only with the corrections."
     return f"The radiator may {'' if serves else 'not '}serve as a reference."
 
 

@@ -72,7 +72,7 @@ def _subject(result: Characterization) -> Subject:
         result.profile.name,
         "Characterisation of a hemisphere emissometer, after Hameury et al. 2021",
         [
-            Stated(": ".join(_TITLES[name]), item.finding.figure, item.conformity)
+            Stated(": ".join(_TITLES[name]), item.finding.figure, item.conformity, digits=3)
             for name, item in result.items.items()
         ],
         measured=datetime.date.today() if result.live else None,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from emisso.particulars import Equipment
 from emisso.reports.document import Block, Facts, Heading, Text
 from emisso.reports.thermometer import plots, results
-from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, short
+from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, qualified, short
 from emisso.thermometer import Calibration, Calibrations
 from emisso.thermometer.equation import band_text
 
@@ -51,6 +51,7 @@ def cover(result: Calibrations, calibration: Calibration) -> Iterator[Block]:
     yield Heading("Conclusion")
     yield from results.verdicts(calibration)
     yield from results.rule_facts(result.job, calibration)
+    yield from qualified(len(calibration.remarks), "remarks")
     if calibration.certificate.remarks:
         yield Text(calibration.certificate.remarks)
     yield Text(

@@ -1,8 +1,10 @@
 """All the files of a calibration, and their place in the lab book."""
 
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 
 from emisso.labbook import Issue, LabBook, Relied
 from emisso.reports.budget import budget_table, monte_carlo_blocks
@@ -28,6 +30,16 @@ FILES = (
     "certificate.xml",
     "certificate-*.xml",
 )
+_OWN_FILES = (
+    "certificate{}.pdf",
+    "certificate{}.xml",
+    "calibrate{}.json",
+    "calibrate{}.csv",
+    "calibrate-budgets{}.csv",
+    "calibrate-signals{}.csv",
+    "calibrate-correction{}.png",
+    "calibrate-fit{}.png",
+)
 
 
 def calibration_report(result: Calibrations) -> Report:
@@ -52,7 +64,8 @@ def calibration_report(result: Calibrations) -> Report:
     if result.job.thermometer:
         document = replace(document, title=certificate.subtitle(result.thermometers[0]))
     filing = Filing(Journal.KIND, Journal.title(result.job), Journal.plan(result.job), tuple(issues))
-    return Report(STEM, document, data.calibrations_json(result), files, result.favourable, filing=filing)
+    found = data.calibrations_json(result)
+    return Report(STEM, document, found, files, result.favourable, filing=filing, earlier=_earlier_files)
 
 
 def file_in_book(result: Calibrations, report: Report, book: LabBook) -> int:
@@ -74,16 +87,13 @@ def _paper(result: Calibrations, calibration: Calibration) -> Paper:
 
 
 def _issue(result: Calibrations, calibration: Calibration, paper: Paper) -> Issue:
-    verdict = {True: "in tolerance", False: "out of tolerance", None: ""}[calibration.conforms]
-    if calibration.conforms is False and calibration.conforms_at("as left"):
-        verdict = "out of tolerance as found, adjusted"
     points = () if calibration.fit else calibration.at(calibration.stages[-1])
     return paper.issue(
         certificate.TITLE,
         item=calibration.thermometer.name,
         serial=calibration.thermometer.serial,
         customer=calibration.customer and calibration.customer.name,
-        verdict=verdict,
+        verdict=_verdict(calibration),
         favourable=calibration.conforms is not False,
         measured=result.job.date,
         references=tuple(
@@ -91,6 +101,18 @@ def _issue(result: Calibrations, calibration: Calibration, paper: Paper) -> Issu
         ),
         corrections=tuple((one.source_c, one.correction.value, one.correction.U) for one in points),
     )
+
+
+def _verdict(calibration: Calibration) -> str:
+    """In a few words, for the lab book's list."""
+    if calibration.conforms is None:
+        return ""
+    beyond = any(point.out_of_tolerance for point in calibration.points)
+    if calibration.conforms:
+        partly = " where judged" * (not all(point.conformity for point in calibration.points))
+        return "beyond tolerance, not rejected" if beyond else f"in tolerance{partly}"
+    failed = "out of tolerance" if beyond else "not accepted"
+    return f"{failed} as found, adjusted" if calibration.conforms_at("as left") else failed
 
 
 def _record(result: Calibrations, calibration: Calibration, suffix: str) -> Iterator[Block]:
@@ -127,7 +149,21 @@ def _own_json(result: Calibrations, calibration: Calibration) -> bytes:
 
 
 def _suffixes(job: CalibrateJob) -> list[str]:
-    """What tells each thermometer's files from the others'. Two serials may give one slug."""
-    return (
-        [""] if job.thermometer else [f"-{n}-{slug(one.serial)}" for n, one in enumerate(job.thermometers, 1)]
-    )
+    """What tells each thermometer's files from the others'."""
+    return [""] if job.thermometer else _numbered(one.serial for one in job.thermometers)
+
+
+def _numbered(serials: Iterable[str]) -> list[str]:
+    """Two serials may give one slug."""
+    return [f"-{number}-{slug(serial)}" for number, serial in enumerate(serials, 1)]
+
+
+def _earlier_files(folder: Path) -> Iterator[str]:
+    """Those of each thermometer in the report that lies there. A pattern would catch a signed copy too."""
+    try:
+        several = json.loads((folder / f"{STEM}.json").read_bytes()).get("thermometers", ())
+        suffixes = _numbered(one["thermometer"]["serial"] for one in several) or [""]
+    except (OSError, ValueError, AttributeError, LookupError, TypeError):
+        return
+    for suffix in suffixes:
+        yield from (name.format(suffix) for name in _OWN_FILES)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from emisso.blackbody.checks import exceeds
 from emisso.reports.budget import chance
 from emisso.reports.budget_plots import row_label
 from emisso.reports.document import Block, Facts, Notice, Table, Text
@@ -49,18 +50,26 @@ def verdicts_at(calibration: Calibration, stage: Stage) -> Iterator[Notice]:
     judged = [point for point in points if point.conformity]
     failed = [point for point in judged if not point.correction.favourable]
     start = f"{stage.capitalize()}: " if calibration.stages != ["as found"] else ""
-    if outside := [point for point in failed if not _within(point)]:
+    if outside := [point for point in failed if point.out_of_tolerance]:
         worst = max(outside, key=lambda point: abs(point.correction.value) / (point.tolerance_k or 1))
         error = f"{told_apart(worst, -worst.correction.value)} K at {_at([worst])}"
         yield Notice(
-            f"{start}OUT OF TOLERANCE at {_at(outside)}. The worst error is {error}, where the "
+            f"{start}OUT OF TOLERANCE at {_at(outside)}. Furthest out is the error of {error}, where the "
             f"tolerance is ±{tolerance(worst)} K.",
             "bad",
         )
-    if guarded := [point for point in failed if _within(point)]:
+    if guarded := [point for point in failed if not point.out_of_tolerance]:
         yield Notice(f"{start}NOT ACCEPTED at {_at(guarded)}: the error is within the guard band.", "bad")
-    if judged and not failed:
-        yield Notice(f"{start}In tolerance at {_at(judged)}.", "good")
+    if spared := [point for point in judged if point.out_of_tolerance and point not in failed]:
+        yield Notice(
+            f"{start}At {_at(spared)} the error is BEYOND THE TOLERANCE, but within the guard band, so the "
+            "decision rule does not reject it.",
+            "info",
+        )
+    if not failed and (inside := [point for point in judged if not point.out_of_tolerance]):
+        yield Notice(f"{start}In tolerance at {_at(inside)}.", "good" if inside == points else "info")
+    if calibration.conforms is not None and (free := [point for point in points if not point.conformity]):
+        yield Notice(f"{start}NOT JUDGED at {_at(free)}, where no tolerance is stated.", "info")
 
 
 def rule_facts(job: CalibrateJob, calibration: Calibration) -> Iterator[Facts]:
@@ -188,10 +197,8 @@ def contributions(calibration: Calibration) -> Iterator[Block]:
     ordered = [point for stage in calibration.stages for point in calibration.at(stage)]
     rows = [row for point in ordered for row in point.correction.rows]
     names = dict.fromkeys(label(row) for row in rows if row.evaluated and row.contribution)
-    tables = math.ceil(len(ordered) / _POINTS_A_TABLE)
-    size = math.ceil(len(ordered) / tables)
-    for start in range(0, len(ordered), size):
-        points = ordered[start : start + size]
+    stages = [ordered] if len(ordered) <= _POINTS_A_TABLE else map(calibration.at, calibration.stages)
+    for points in (some for stage in stages for some in _in_even_tables(stage)):
         lines = [[name, *(_contribution(point.correction, name) for point in points)] for name in names]
         lines.append(["Combined, u", *(significant(point.correction.u) for point in points)])
         if calibration.conforms is not None:
@@ -203,6 +210,11 @@ def contributions(calibration: Calibration) -> Iterator[Block]:
         name for name in dict.fromkeys(label(row) for row in rows if not row.evaluated) if name not in names
     ]:
         yield Text(f"Not evaluated, and so not in U: {'; '.join(unknown).lower()}.")
+
+
+def _in_even_tables(points: Sequence[PointResult]) -> Iterator[Sequence[PointResult]]:
+    count = math.ceil(len(points) / _POINTS_A_TABLE)
+    return (points[len(points) * n // count : len(points) * (n + 1) // count] for n in range(count))
 
 
 def label(row: Row) -> str:
@@ -231,12 +243,10 @@ def _at(points: Sequence[PointResult]) -> str:
     return f"{', '.join(dict.fromkeys(fixed(point.source_c, 0) for point in points))} °C"
 
 
-def _within(point: PointResult) -> bool:
-    return abs(point.correction.value) <= (point.tolerance_k or 0)
-
-
 def _outcome(point: PointResult) -> str:
-    return "pass" if point.correction.favourable else "GUARD BAND" if _within(point) else "FAIL"
+    if point.correction.favourable:
+        return "not rejected" if point.out_of_tolerance else "pass"
+    return "FAIL" if point.out_of_tolerance else "GUARD BAND"
 
 
 def expanded(budget: Budget) -> str:
@@ -249,14 +259,11 @@ def places(budget: Budget) -> int:
 
 
 def _deciding_places(point: PointResult) -> int:
-    """More than U asks for where an error just outside its tolerance would print as equal to it."""
-    decimals, error_k, limit_k = places(point.correction), abs(point.correction.value), point.tolerance_k
-    while (
-        limit_k
-        and error_k > limit_k
-        and decimals < 6
-        and fixed(error_k, decimals) == fixed(limit_k, decimals)
-    ):
+    """More than U asks for where an error just beyond its tolerance or acceptance would print as on it."""
+    decimals, error_k = places(point.correction), abs(point.correction.value)
+    limits_k = [point.tolerance_k or 0, point.conformity.acceptance[1]] if point.conformity else []
+    passed_k = [limit_k for limit_k in limits_k if exceeds(error_k, limit_k)]
+    while decimals < 6 and any(fixed(error_k, decimals) == fixed(one, decimals) for one in passed_k):
         decimals += 1
     return decimals
 

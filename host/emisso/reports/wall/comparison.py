@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from emisso.particulars import Certificate
 from emisso.reports.budget import chance, conformity_blocks, conformity_json
 from emisso.reports.document import Block, Document, Figure, Heading, Notice, Table, Text, slug
-from emisso.reports.frame import Stated, Subject, framed
+from emisso.reports.frame import Stated, Subject, framed, require_valid
 from emisso.reports.plots import BLUE, GREEN, RED, shortened
 from emisso.reports.report import Report
 from emisso.reports.wall.section import U_AXIS
@@ -30,7 +31,7 @@ def comparison_report(comparison: WallComparison) -> Report:
     blocks, methods = _summary(comparison), []
     files: dict[str, Callable[[], bytes]] = {}
     for name, result in comparison.results.items():
-        section, prefix = whole_section(result), slug(name)
+        section, prefix = whole_section(result, judged=name in comparison.judged_alone), slug(name)
         title = f"U-value {section.title}" + name.removeprefix(result.method)
         blocks += [_in_pdf(block, prefix) for block in (Heading(title, new_page=True), *section.blocks)]
         methods.append({"label": name, **section.data})
@@ -54,32 +55,40 @@ def comparison_report(comparison: WallComparison) -> Report:
         files,
         comparison.favourable,
     )
+    jobs = [result.job for result in results if result.job]
+    for job in jobs:
+        require_valid(job.equipment, job.date or datetime.date.today())
+    main = _particulars(jobs)
     subject = Subject(
         names,
         "\n".join(dict.fromkeys(map(method_of, results))),
-        [
-            *(stated(result, f"U-value, {name}") for name, result in comparison.results.items()),
-            *([Stated(f"U-value, {_MEAN}", mean)] if mean else []),
-        ],
+        list(_stated(comparison, main.date)),
+        equipment=list(dict.fromkeys(one for job in jobs for one in job.equipment)),
         objections=[
             f"The results {pair.first} and {pair.second} do NOT agree."
             for pair in comparison.agreements
             if pair.agree is False
         ],
     )
-    if mean:  # the verdict rests on it alone
-        parts = [replace(one, doubt="not judged alone" * bool(one.decision)) for one in subject.results[:-1]]
-        subject = replace(subject, results=[*parts, subject.results[-1]])
-    return framed(report, _particulars([result.job for result in results if result.job]), subject)
+    return framed(report, main, subject)
+
+
+def _stated(comparison: WallComparison, day: datetime.date | None) -> Iterator[Stated]:
+    for name, result in comparison.results.items():
+        own_day = result.job.date if result.job and result.measured else None
+        one = stated(result, f"U-value, {name}", *[f"measured on {own_day}"] * (own_day not in (None, day)))
+        alone = name in comparison.judged_alone or not one.decision
+        yield one if alone else replace(one, doubt="not judged alone")
+    if comparison.u_value:
+        understated = any(comparison.results[name].understated for name in comparison.averaged)
+        yield Stated(f"U-value, {_MEAN}", comparison.u_value, remark="U lacks a large term" * understated)
 
 
 def _particulars(jobs: list[WallJob]) -> WallJob:
-    """Those of the job that has a number, with everyone's equipment. Of several numbers it takes none."""
+    """Those of the job that has a number, less its equipment. Of several numbers it takes none."""
     numbered = [job for job in jobs if job.certificate.number]
     first = next(iter([*numbered, *(job for job in jobs if job.for_a_customer), *jobs]), WallJob())
-    changes: dict[str, Any] = {
-        "equipment": tuple(dict.fromkeys(one for job in jobs for one in job.equipment))
-    }
+    changes: dict[str, Any] = {"equipment": ()}
     if len({job.certificate.number for job in numbered}) > 1:
         changes["certificate"] = Certificate()
     return first.model_copy(update=changes)
@@ -101,7 +110,7 @@ def _summary(comparison: WallComparison) -> list[Block]:
     return [
         Table(columns, rows, strong_rows=[-1] if mean else []),
         *(conformity_blocks(mean, "U-value") if mean else []),
-        *(said for name, one in budgets.items() if not mean for said in conformity_blocks(one, name)[:1]),
+        *(said for name in comparison.judged_alone for said in conformity_blocks(budgets[name], name)),
         *(Text(note, "note") for note in _basis(comparison)),
         Table(["Pair", "Difference", "En", "Agree"], [_pair_row(pair) for pair in comparison.agreements]),
         Text(

@@ -42,19 +42,19 @@ def method_of(result: WallResult) -> str:
     return _METHODS[type(result)]
 
 
-def stated(result: WallResult, name: str) -> Stated:
+def stated(result: WallResult, name: str, *more: str) -> Stated:
     remarks = ["calculated, not measured"] * (not result.measured) + [
         "U lacks a large term"
     ] * result.understated
-    return Stated(name, result.u_value, remark="; ".join(remarks))
+    return Stated(name, result.u_value, remark="; ".join([*remarks, *more]))
 
 
-def whole_section(result: WallResult) -> Section:
-    """A method's own blocks, between the result and the budget that all methods have."""
+def whole_section(result: WallResult, *, judged: bool = True) -> Section:
+    """A method's own blocks, between the result and the budget. Unless `judged`, they state no conformity."""
     own, budget = _own_section(result), result.u_value
     blocks: list[Block] = [
         Text(f"U-value = {budget} (k = {budget.k:.3g})", "strong"),
-        *conformity_blocks(budget, "U-value"),
+        *(conformity_blocks(budget, "U-value") if judged else ()),
         Facts(own.facts),
         *(Notice(warning) for warning in result.warnings),
         *(Text(note, "note") for note in result.notes),

@@ -41,10 +41,10 @@ class Calibrating(Procedure[Journal, Calibrations]):
         self._gauges = {serial: Gauge(bench, thermometer) for serial, thermometer in measured.items()}
         self._standard = Gauge(bench, job.standard) if job.standard and not job.standard.built_in else None
 
-    def binding_certificates(self) -> list[Certificate]:
-        """Those that the job has all the keys for, so that they will use up their numbers."""
+    def binding_certificates(self) -> dict[str, Certificate]:
+        """By serial, those that the job has all the keys for, so that they will use up their numbers."""
         complete = (one for one in self.job.under_test if not missing_keys(self._plan.setup(one)))
-        return list(map(self.job.certificate_of, complete))
+        return {one.serial: self.job.certificate_of(one) for one in complete}
 
     def begin(self) -> Journal:
         serials = [one.serial for one in self.job.under_test]
