@@ -151,7 +151,9 @@ def _check_report(bench: Bench, book: LabBook, job: ReportParticulars) -> None:
     require_valid(job.equipment, today)
     if job.for_a_customer:
         try_logo(job.laboratory)
-        _check_number(bench, book, job.certificate, job.item and job.item.serial, missing_keys(job, today))
+        _check_number(
+            bench, book, job.certificate, job.item.serial if job.item else None, missing_keys(job, today)
+        )
 
 
 def _check_number(

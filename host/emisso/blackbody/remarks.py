@@ -16,7 +16,7 @@ from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.result import ModeResult
 from emisso.blackbody.stability import SLOWEST_S
 from emisso.uncertainty import coverage_factor
-from emisso.uncertainty.quantity import MANY_DOF
+from emisso.uncertainty.quantity import MANY_DOF, to_places
 
 _WARM_START_K = 30.0
 _ARRIVED_K = 1.0
@@ -101,7 +101,7 @@ def _pairs(job: VerifyJob, mode: Mode, found: ModeResult, source: str) -> Iterat
         and abs(comparison.radiator_c - found.setpoint_c) > found.limits.uncertainty_k
     ):
         yield (
-            f"the radiator's thermometer reads {comparison.radiator_c:.2f} °C, not its setpoint. "
+            f"the radiator's thermometer reads {to_places(comparison.radiator_c, 2)} °C, not its setpoint. "
             "Add the correction to the reading, never to the setpoint."
         )
 
@@ -140,8 +140,9 @@ def _agreement(found: ModeResult, source: str) -> Iterator[str]:
         thermometer_c = found.setpoint_c if found.at_fixed_point else comparison.radiator_c
     if not found.at_fixed_point and abs(thermometer_c - comparison.radiator_c) > slack_k:
         yield (
-            f"the thermometer reads {thermometer_c:.2f} °C in {_name(log.source)}, but "
-            f"{comparison.radiator_c:.2f} °C in {source}. Check that both were taken at one setting."
+            f"the thermometer reads {to_places(thermometer_c, 2)} °C in {_name(log.source)}, but "
+            f"{to_places(comparison.radiator_c, 2)} °C in {source}. Check that both were taken at one "
+            "setting."
         )
     if log.reference_c is None:
         return
@@ -155,7 +156,8 @@ def _agreement(found: ModeResult, source: str) -> Iterator[str]:
     if not min(paired_k) - slack_k <= logged_k <= max(paired_k) + slack_k:
         yield (
             f"the reference in {_name(log.source)} implies a correction of {logged_k:+.2f} K, but "
-            f"{source} gives {found.correction_k:+.2f} K, which is used. Find out which is wrong."
+            f"{source} gives {to_places(found.correction_k, 2, sign=True)} K, which is used. Find out which "
+            "is wrong."
         )
 
 
@@ -191,8 +193,8 @@ def _conversion(job: VerifyJob, mode: Mode, found: ModeResult) -> Iterator[str]:
         table = corrections_at(job, mode, series.sight)
         if table and beyond_table_k(table, series.read_c) > 0:
             yield (
-                f"the standard read {series.read_c:.2f} °C, outside its corrections from {table[0][0]:g} to "
-                f"{table[-1][0]:g} °C. The nearest of them is used."
+                f"the standard read {to_places(series.read_c, 2)} °C, outside its corrections from "
+                f"{table[0][0]:g} to {table[-1][0]:g} °C. The nearest of them is used."
             )
     documented, standard = job.radiator.documented, found.standard
     plate = documented.large_surface or (documented.emissivity or 1) <= _BEST_PAINT

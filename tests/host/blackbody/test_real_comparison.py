@@ -43,6 +43,12 @@ def test_the_true_temperature_is_the_standards_and_not_setpoint_plus_correction(
     assert ["not its setpoint" in warning for warning in result.warnings] == [True]
 
 
+def test_a_remark_rounds_a_half_as_the_tables_do(job):
+    job.log(300, lambda after_s: -4)
+    pairs(job, 300, ["296.35,296.12", "296.29,296.13"] * 5)
+    assert any("reads 296.13 °C, not its setpoint" in warning for warning in job.run().warnings)
+
+
 def test_at_a_fixed_point_the_setter_position_is_the_adjusted_one(tmp_path):
     job = Job(tmp_path, (50, 232, 550))
     job.keys["references"].append(STANDARD | {"name": "Tin", "kind": "fixed-point", "temperature_c": 231.928})

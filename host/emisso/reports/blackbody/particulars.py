@@ -67,7 +67,7 @@ def conditions(result: Verification) -> Iterator[Block]:
                 mean = (
                     "no reading"
                     if mean_c is None
-                    else f"{mean_c:.3f} °C, uncorrected mean of the stability log"
+                    else f"{wording.fixed(mean_c)} °C, uncorrected mean of the stability log"
                 )
                 rows.append((f"{name} at {short(mode.setpoint_c)} °C", mean))
         for label, table in (("Its table as found", run.table), ("Its table as left", run.written_table)):
