@@ -37,6 +37,7 @@ COMMANDS = [
     "tune 100 --sim rig/job.toml",
     "selftest --sim rig/job.toml",
     "flash pico --check",
+    "validate --out validation",
     "records list",
     "standards list",
     "rig run rig/job.toml",
