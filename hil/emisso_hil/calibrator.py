@@ -26,8 +26,8 @@ def readings(sensor: str, signals: Sequence[float]) -> dict[str, Any]:
     then cancels.
     """
     plant: dict[str, Any] = {"base": "cavity", "sensor_noise_k": 0, "sensor_error_k": 0}
-    if sensor != "Pt100":
-        plant |= {"sensor": "max31856", "thermocouple_type": sensor}
+    couple = {"sensor": "max31856", "thermocouple_type": sensor}
+    plant |= {"sensor": "max31865", "rtd_r0_ohm": 100} if sensor == "Pt100" else couple
     found = []
     for signal in signals:
         with Rig(model=_Still(_celsius(sensor, signal)), plant=plant) as rig:

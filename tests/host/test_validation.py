@@ -2,6 +2,7 @@
 
 import math
 import zipfile
+from functools import partial
 
 import pytest
 
@@ -9,6 +10,8 @@ from emisso.labbook import LabBook
 from emisso.methods import METHODS
 from emisso.validation import Comparison, catalogue, evaluation, installation
 from emisso.validation.catalogue import Expected
+from emisso_fw.kernels import platinum
+from emisso_hil import calibrator
 from support.documents import text
 
 
@@ -21,6 +24,7 @@ def failed(outcome):
     return {check["example"] for check in outcome.json["checks"] if not check["passed"]}
 
 
+@pytest.mark.slow
 def test_every_example_passes_and_every_method_has_one(cli, tmp_path):
     outcome = cli("validate", "--out", tmp_path / "out", "--json")
     assert (outcome.status, failed(outcome)) == (0, set())
@@ -45,6 +49,14 @@ def test_a_wrong_constant_fails_its_examples_on_the_laboratorys_paper(cli, only,
     assert (outcome.status, failed(outcome)) == (1, {"foil"})
     printed = text((tmp_path / "out/validation.pdf").read_bytes())
     assert "FAILED: 1 of" in printed and "Example laboratory" in printed and "Approved by" in printed
+
+
+def test_a_wrong_platinum_curve_in_the_firmware_fails(cli, only, monkeypatch):
+    only("sensors")
+    monkeypatch.setattr(calibrator, "Rig", partial(calibrator.Rig, target="cpython"))
+    a, b, c = platinum.IEC_60751
+    monkeypatch.setattr(platinum, "IEC_60751", (a, b + b // 1000, c))
+    assert failed(cli("validate", "--json")) == {"pt100"}
 
 
 def test_an_example_that_crashes_has_failed_and_the_others_still_run(cli, only, monkeypatch):

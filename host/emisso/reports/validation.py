@@ -49,7 +49,7 @@ def validation_report(validation: Validation, laboratory: Laboratory | None = No
     With a `laboratory`, the PDF is on its paper and has lines for signatures.
     """
     outcomes = validation.outcomes
-    cover = [_verdict(outcomes), _installation(validation), _summary(outcomes)]
+    cover: list[Block] = [_verdict(outcomes), _installation(validation), _summary(outcomes)]
     body = [Heading("Method and scope"), Text(_METHOD, only="pdf"), Text(_SCOPE), *_details(outcomes)]
     target = next((one.target for one in outcomes if one.target), None)
     data = {
