@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow test-windows lint bench wheel clean
+.PHONY: demo test test-slow test-windows lint docs reference bench wheel clean
 
 demo: .venv/.product
 	$(BIN)/emisso demo
@@ -23,6 +23,12 @@ lint: .venv/.tools build/stubs
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
+
+docs: .venv/.tools
+	$(BIN)/mkdocs build
+
+reference: .venv/.tools
+	$(BIN)/python docs/generate
 
 bench: .venv/.tools
 	@for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script || exit 1; done
