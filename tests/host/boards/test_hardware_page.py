@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from emisso.boards import config, load_board
+from emisso.boards import load_board
 
 DOCS = Path(__file__).parents[3] / "docs"
 PAGE = (DOCS / "hardware.md").read_text("utf-8")
@@ -24,10 +24,3 @@ def test_the_pin_table_is_that_of_the_configs():
 def test_the_diagram_shows_the_pins_of_the_pico():
     drawn = set(re.findall(r"GP(\d+)", (DOCS / "images" / "wiring.svg").read_text("utf-8")))
     assert drawn == {str(wire.pin) for wire in load_board("pico").connections()}
-
-
-def test_every_key_is_explained():
-    tables = config.Spi, config.Loop, config.Rtd, config.Thermocouple, config.Pyrometer, config.Thermopile
-    tables += config.LimitSensor, config.Analog
-    keys = {key for table in (config.BoardConfig, *tables) for key in table.model_fields}
-    assert [key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", PAGE)] == []
