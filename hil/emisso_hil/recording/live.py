@@ -24,6 +24,7 @@ _ASK_AGAIN_S = 0.5
 _MOST_UNANSWERED = 6
 _SILENCE_S = 0.5
 _LAST_FETCH_S = 5
+_MOST_AT_ONCE = 4096
 
 
 class Recorder:
@@ -118,7 +119,9 @@ class Recorder:
         if self._fetching and time.monotonic() >= self._ask_at:
             self._ask_for_chunk()
         arrived = self._serial.read(1)
-        arrived += self._serial.read(self._serial.in_waiting)
+        # A socket never tells of more than one byte waiting, and byte by byte a reply takes too long.
+        by_socket = self._board_port.lower().startswith("socket://")
+        arrived += self._serial.read(_MOST_AT_ONCE if arrived and by_socket else self._serial.in_waiting)
         arrived, self._half_chunk = self._half_chunk + arrived, b""
         return _CHUNK.sub(self._take_chunk, arrived)
 

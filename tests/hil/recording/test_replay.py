@@ -16,6 +16,11 @@ from emisso_hil import Recorder, Rig, replay
 FORMATS = Path(__file__).parents[2] / "formats"
 
 
+def but_for_the_interpreter(warnings):
+    """On Windows, every replay says that it runs on CPython."""
+    return [warning for warning in warnings if "has no MicroPython" not in warning]
+
+
 @pytest.fixture(scope="module")
 def session(tmp_path_factory, rig_target):
     """Two loops, a reading, a clock wrap, and every way of stopping."""
@@ -48,7 +53,7 @@ def session(tmp_path_factory, rig_target):
 def test_a_session_replays_with_identical_outputs(session, target):
     path, trips, seconds = session
     result = replay(path, target=target)
-    assert (result.first_difference, result.warnings) == (None, [])
+    assert (result.first_difference, but_for_the_interpreter(result.warnings)) == (None, [])
     assert (result.trips, result.seconds) == (trips, seconds)
     assert [trip.fault for trip in trips] == ["sensor-open", "firmware-error"]
     assert result.outputs > 1000
@@ -140,7 +145,8 @@ def test_a_session_on_a_board_is_recorded_and_keeps_its_settings(rig, tmp_path):
             time.sleep(0.05)
     assert [float(value) for value in settings.replace(",", ";").split(";")] == [60, 30, 50, 0.25, 70, 1]
     result = replay(tmp_path / "x.rec")
-    assert (recorder.warnings, result.warnings, result.first_difference) == ([], [], None)
+    assert (recorder.warnings, but_for_the_interpreter(result.warnings)) == ([], [])
+    assert result.first_difference is None
     assert [trip.fault for trip in result.trips] == ["sensor-short"]
     assert result.recorded_on.startswith("emisso,sim-")
 
