@@ -15,8 +15,8 @@ from emisso.files.jobs import parse_job
 from emisso_hil import controller
 from emisso_hil.controller import LoopView
 from emisso_hil.faults import CABLE_FAULTS, End
-from emisso_hil.hands import Operator
 from emisso_hil.interrupts import deferred_interrupt
+from emisso_hil.operator import Operator
 from emisso_hil.optics import Exposure
 from emisso_hil.plant import Plant
 from emisso_hil.ports.switchboard import Switchboard

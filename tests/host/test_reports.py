@@ -13,9 +13,9 @@ from pypdf import PdfReader
 from rich.console import Console
 
 from emisso.errors import InputError
-from emisso.files.formulas import as_typed
 from emisso.files.output import write_files
 from emisso.files.tables import read_table
+from emisso.files.text import as_typed
 from emisso.reports import terminal
 from emisso.reports.csvfile import csv_bytes
 from emisso.reports.document import Document, Facts, Figure, Heading, Notice, Table, Text, slug

@@ -16,7 +16,6 @@ import numpy as np
 
 from emisso.blackbody.comparison import Series, Sight, band_limits_um, band_name
 from emisso.blackbody.job import CorrectionPoints, Mode, VerifyJob
-from emisso.blackbody.stability import Floats
 from emisso.errors import InputError
 from emisso.radiometry import (
     ZERO_CELSIUS_K,
@@ -25,6 +24,7 @@ from emisso.radiometry import (
     radiance_temperature,
     spectral_radiance,
 )
+from emisso.uncertainty import Array
 
 # A table that ends at 300 °C still serves a standard that reads 300.4 °C, but says nothing of 400 °C.
 MOST_BEYOND_TABLE_K = 5.0
@@ -40,7 +40,7 @@ class Settings:
     radiator: float
     room_c: float
 
-    def convert(self, shown_c: Floats, band_um: tuple[float, float]) -> Floats:
+    def convert(self, shown_c: Array, band_um: tuple[float, float]) -> Array:
         """What an instrument at the radiator's setting would show; NaN where no temperature would do."""
         room = _signal(np.float64(self.room_c + ZERO_CELSIUS_K), band_um)
         signal = room + self.standard / self.radiator * (_signal(shown_c + ZERO_CELSIUS_K, band_um) - room)
@@ -126,14 +126,14 @@ def _band_um(job: VerifyJob, mode: Mode, sight: Sight) -> tuple[float, float] | 
     return band_limits_um(sight.band_um or "") or stated
 
 
-def _signal(kelvin: Floats | np.float64, band_um: tuple[float, float]) -> Floats:
+def _signal(kelvin: Array | np.float64, band_um: tuple[float, float]) -> Array:
     low, high = band_um
     if math.isinf(high):
         return np.asarray(kelvin**4)
     return np.asarray(spectral_radiance(low, kelvin) if low == high else band_radiance(kelvin, band_um))
 
 
-def _temperature_k(signal: Floats, band_um: tuple[float, float]) -> Floats:
+def _temperature_k(signal: Array, band_um: tuple[float, float]) -> Array:
     low, high = band_um
     if math.isinf(high):
         return signal**0.25

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emisso.blackbody import requirements, rules
-from emisso.blackbody.belonging import require_own_files
 from emisso.blackbody.budget import correction_budget
 from emisso.blackbody.comparison import Comparison, Series, Steps, compare, require_pairs
 from emisso.blackbody.conversion import corrected
 from emisso.blackbody.drafts import draft_reasons
 from emisso.blackbody.job import Mode, VerifyJob
+from emisso.blackbody.misplaced_files import require_own_files
 from emisso.blackbody.readings import Notes, read_comparison, read_log
 from emisso.blackbody.remarks import job_remarks, mode_remarks
 from emisso.blackbody.resolution import shown_step

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from emisso.blackbody.comparison import LEAST_PAIRS, Pair, Series, Sight, Steps, band_name, require_pairs
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.resolution import shown_step, written_step
-from emisso.blackbody.stability import SLOWEST_S, Floats, Log
+from emisso.blackbody.stability import SLOWEST_S, Log
 from emisso.errors import InputError
 from emisso.files.tables import Column, Table, read_table
+from emisso.uncertainty import Array
 
 __all__ = ["Notes", "band_name", "read_comparison", "read_log"]
 
@@ -83,14 +84,14 @@ def _only_channel(table: Table) -> Column:
     return found[0] if len(found) == 1 else table.column(_THERMOMETER)
 
 
-def _lapses(t_s: Floats, channels: Sequence[Floats | None]) -> NDArray[np.bool_]:
+def _lapses(t_s: Array, channels: Sequence[Array | None]) -> NDArray[np.bool_]:
     """The rows without a reading that a fast log can spare. Whether others matter depends on their time."""
     lost = np.any([np.isnan(channel) for channel in channels if channel is not None], axis=0)
     read_s = np.concatenate([[-np.inf], t_s[~lost], [np.inf]])
     return np.asarray(lost & (np.diff(read_s)[np.cumsum(~lost)] <= SLOWEST_S))
 
 
-def _standard_c(table: Table, fixed_point_c: float | None) -> Floats:
+def _standard_c(table: Table, fixed_point_c: float | None) -> Array:
     if fixed_point_c is None:
         return table.temperatures_c(_STANDARD)
     if column := table.find(("standard_c", "reference_c")):
@@ -103,7 +104,7 @@ def _standard_c(table: Table, fixed_point_c: float | None) -> Floats:
     return np.full(len(table), fixed_point_c)
 
 
-def _step_k(table: Table, names: tuple[str, ...], readings_c: Floats) -> float:
+def _step_k(table: Table, names: tuple[str, ...], readings_c: Array) -> float:
     """The display's step is a round number in the unit that the file has."""
     as_written = table.readings(names)
     step = shown_step(as_written, written_step(table.text(names)))

@@ -11,12 +11,9 @@ import numpy as np
 from emisso.blackbody.checks import Check, exceeds
 from emisso.blackbody.comparison import Comparison
 from emisso.blackbody.job import Limits, Reference, VerifyJob
-from emisso.blackbody.settling import Settled, settled
-from emisso.blackbody.stability import Floats, Log, Stability
-from emisso.uncertainty import Budget
-
-CorrectionTable = tuple[tuple[float, float], ...]
-"""Pairs of the sensor's own temperature in °C and the kelvins that the controller adds to it."""
+from emisso.blackbody.stability import Log, Settled, Stability, settled
+from emisso.instrument.devices import CorrectionTable
+from emisso.uncertainty import Array, Budget
 
 
 def expiry(day: datetime.date | None, months: int | None) -> datetime.date | None:
@@ -119,7 +116,7 @@ class ModeResult:
         readings_c = self.log.thermometer_c
         return None if readings_c is None else float(self.logged(readings_c).mean())
 
-    def logged(self, channel: Floats) -> Floats:
+    def logged(self, channel: Array) -> Array:
         """The rows of one of the log's channels at which drift and instability were judged."""
         return channel[np.searchsorted(self.log.t_s, self.stability.t_s)]
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from emisso.blackbody.checks import exceeds
 from emisso.blackbody.job import Limits
 from emisso.errors import InputError
+from emisso.uncertainty import Array
 
-Floats = NDArray[np.float64]
 Channel = Literal["reference", "thermometer"]
 
 WINDOW_S = 300.0
@@ -28,9 +28,9 @@ class Log:
     """Readings against seconds since switching on or changing the setpoint. NaN is a missing reading."""
 
     source: str
-    t_s: Floats
-    thermometer_c: Floats | None
-    reference_c: Floats | None = None
+    t_s: Array
+    thermometer_c: Array | None
+    reference_c: Array | None = None
     rows: NDArray[np.int64] | None = None  # their numbers in a file
 
     @property
@@ -39,7 +39,7 @@ class Log:
         return "thermometer" if self.reference_c is None else "reference"
 
     @property
-    def judged_c(self) -> Floats:
+    def judged_c(self) -> Array:
         readings = self.thermometer_c if self.reference_c is None else self.reference_c
         assert readings is not None
         return readings
@@ -51,8 +51,8 @@ class Stability:
 
     channel: Channel
     start_min: float
-    t_s: Floats
-    readings_c: Floats
+    t_s: Array
+    readings_c: Array
     window_means_c: tuple[float, ...]
 
     @property
@@ -183,7 +183,7 @@ def _from_start(log: Log, interval_s: float, start_min: float) -> Stability:
     return Stability(log.channel, start_min, t_s, readings_c, tuple(float(w.mean()) for w in windows))
 
 
-def _thinned(t_s: Floats, interval_s: float) -> NDArray[np.intp]:
+def _thinned(t_s: Array, interval_s: float) -> NDArray[np.intp]:
     """Single rows 10 to 15 s apart: averaging a faster log would flatter the radiator."""
     if interval_s >= FASTEST_S - _JITTER_S:
         return np.arange(len(t_s))
@@ -232,11 +232,46 @@ def _require_resolution(log: Log, found: Stability) -> None:
         )
 
 
-def _steps_k(readings_c: Floats) -> Floats:
+def _steps_k(readings_c: Array) -> Array:
     """The differences between neighbours among the values that occur."""
     return np.diff(np.unique(readings_c[np.isfinite(readings_c)].round(6)))
 
 
-def _grid(steps: Floats) -> float:
+def _grid(steps: Array) -> float:
     """Their greatest common divisor."""
     return int(np.gcd.reduce(np.round(steps / _DUST_K).astype(np.int64))) * _DUST_K
+
+
+class Settled(NamedTuple):
+    """Not `exact` where the log shows nothing of the minute before: it may have settled sooner."""
+
+    minutes: float
+    exact: bool = True
+
+
+def settled(log: Log, judged: Stability, limits: Limits) -> Settled | None:
+    """The earliest start, in whole minutes from the `judged` one, since which the drift is within its limit.
+
+    The last of the approach hides in a 5-min mean, so the instability must be within its limit too, unless
+    it never is. None if the log ends before the radiator has settled.
+    """
+    steady_k = (
+        limits.instability_k if not exceeds(judged.instability_k, limits.instability_k) else float("inf")
+    )
+
+    def holds(start_min: float) -> bool | None:
+        found = stability_from(log, start_min)
+        if found is None:
+            return None
+        return not (exceeds(found.drift_k, limits.drift_k) or exceeds(found.instability_k, steady_k))
+
+    start_min = judged.start_min
+    if exceeds(judged.drift_k, limits.drift_k):
+        while (later := holds(start_min)) is False:
+            start_min += 1
+        return Settled(start_min) if later else None
+    while start_min >= 1:
+        if not (earlier := holds(start_min - 1)):
+            return Settled(round(start_min, 6), earlier is not None)
+        start_min -= 1
+    return Settled(round(start_min, 6))

@@ -20,7 +20,7 @@ from emisso.files.jobs import load_job
 from emisso.files.quantities import monte_carlo_settings
 from emisso.uncertainty import Budget, Correlation, Input, LineFit, fit_line, propagate, simultaneous
 from emisso.uncertainty.inputs import name_of
-from emisso.uncertainty.plausibility import implausibilities
+from emisso.uncertainty.quantity import implausibilities
 
 MOST_OPERATIONS = 2_000
 _FRACTION = re.compile(r"(?i)(?:\w+ )?(?:ε|eps|epsilon|emissivity|(?:emit|reflec|transmit|absorp)tance)")

@@ -3,28 +3,29 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from emisso.characterize import job as specs
 from emisso.characterize import tables
 from emisso.characterize.assumptions import off_temperature, stale_figures
 from emisso.characterize.finding import Finding
-from emisso.characterize.job import ItemName
+from emisso.characterize.job import ItemName, Summary
 from emisso.characterize.linearity import linearity
 from emisso.characterize.reflections import reflections
 from emisso.characterize.scatter import homogeneity, not_random, repeatability
 from emisso.characterize.spectra import coating, spectral_errors
 from emisso.characterize.spot import spot
 from emisso.characterize.stability import stability
-from emisso.characterize.summary import instrument_budget
 from emisso.characterize.uniformity import uniformity_from_image, uniformity_from_scan
 from emisso.characterize.work import LiveData, Work
-from emisso.emissometer import InstrumentProfile, Setup
+from emisso.emissometer import InstrumentProfile, Setup, terms
+from emisso.emissometer.profile import Surface
 from emisso.emissometer.saved import SIMULATED, simulated_on
 from emisso.errors import InputError
 from emisso.files.images import read_image
 from emisso.files.quantities import monte_carlo_settings
 from emisso.files.tables import Table, read_table
-from emisso.uncertainty import Budget, Conformity, MonteCarloSettings, judge
+from emisso.uncertainty import Budget, Conformity, Input, MonteCarloSettings, Part, judge, propagate
 
 _OWN_SENSOR = (
     "The log is that of the loop's own sensor, which flatters the coating's stability. "
@@ -250,3 +251,29 @@ class _Evaluation:
     def _uses(self, *paths: Path) -> None:
         self._files += paths
         self.source = ", ".join(dict.fromkeys(path.name for path in self._files))
+
+
+def instrument_terms(setup: Setup, emissivity: float, surface: Surface) -> dict[str, Part]:
+    """For one uncorrected reading. The standards' certificates are no part of the instrument."""
+    profile, conditions = setup.profile, setup.conditions
+    homogeneity = profile.homogeneity.get(surface)
+    return {
+        "hemisphere_stability": terms.stability(emissivity, profile, conditions),
+        "hemisphere_uniformity": terms.uniformity(emissivity, profile, conditions),
+        "multi_reflection": terms.multi_reflection(emissivity, profile, conditions),
+        "linearity": terms.linearity(emissivity, profile),
+        "spectral_response": terms.spectral_response("", surface, profile),
+        "standards_spectra": terms.standards_spectra(profile),
+        "sample_temperature": terms.sample_temperature(emissivity, profile, conditions),
+        "repeatability": terms.repeatability(surface, profile),
+        "homogeneity": Part(homogeneity, note="" if homogeneity is None else f"profile, {surface}"),
+    }
+
+
+def instrument_budget(setup: Setup, sample: Summary, monte_carlo: MonteCarloSettings | None = None) -> Budget:
+    def model(**errors: Any) -> Any:
+        return sample.emissivity + sum(errors.values())
+
+    parts = instrument_terms(setup, sample.emissivity, sample.surface)
+    inputs = {name: Input(0.0, parts={"": part}) for name, part in parts.items()}
+    return propagate(model, inputs, monte_carlo=monte_carlo)

@@ -8,10 +8,11 @@ import numpy as np
 from emisso.characterize.finding import Curve, Curves
 from emisso.characterize.job import ItemName
 from emisso.emissometer.readings import RESERVED_TARGETS
-from emisso.emissometer.saved import folded, pass_over_results, rejections
+from emisso.emissometer.saved import pass_over_results, rejections
 from emisso.errors import InputError
 from emisso.files.tables import Table
 from emisso.files.tables.columns import ColumnKey
+from emisso.files.text import folded
 from emisso.uncertainty import Array
 
 

@@ -8,16 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emisso.control.tuning import Gains
 from emisso.errors import InputError
 from emisso.files.tables import ColumnKey, TableOptions, read_table
+from emisso.uncertainty import Array
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-Floats = NDArray[np.float64]
 
 _USUAL_FULL_DRIVES = (1.0, 100.0, 255.0)
 _LEAST_ROWS = 20
@@ -135,7 +134,7 @@ def fit_step_test(
     )
 
 
-def _read_log(path: Path, options: TableOptions) -> tuple[Floats, Floats, Floats, list[str]]:
+def _read_log(path: Path, options: TableOptions) -> tuple[Array, Array, Array, list[str]]:
     table = read_table(path, options)
     time: ColumnKey = table.time_column() or 0
     drive: ColumnKey = table.find(_DRIVE_NAMES) or 1
@@ -159,7 +158,7 @@ def _read_log(path: Path, options: TableOptions) -> tuple[Floats, Floats, Floats
     return table.elapsed_s(time), table.numbers(drive), reading_c, [*table.warnings, *notes]
 
 
-def _response(t_s: Floats, step: Floats, lag_s: float, dead_s: float) -> Floats:
+def _response(t_s: Array, step: Array, lag_s: float, dead_s: float) -> Array:
     """The drive, held from each row to the next, through the lag and the dead time."""
     from scipy.signal import lfilter
 
@@ -167,17 +166,17 @@ def _response(t_s: Floats, step: Floats, lag_s: float, dead_s: float) -> Floats:
     delivered = np.concatenate([[0], np.cumsum(step[:-1] * np.diff(t_s))])
     mean_drive = np.diff(np.interp(grid, t_s, delivered), prepend=0) / spacing
     kept = np.exp(-spacing / lag_s)
-    lagged: Floats = lfilter([1 - kept], [1, -kept], mean_drive)
+    lagged: Array = lfilter([1 - kept], [1, -kept], mean_drive)
     return np.interp(t_s - dead_s, grid, lagged)
 
 
-def _fitted(t_s: Floats, step: Floats, rise: Floats) -> tuple[float, float, float]:
+def _fitted(t_s: Array, step: Array, rise: Array) -> tuple[float, float, float]:
     from scipy.optimize import least_squares
 
-    def gain(shape: Floats) -> float:
+    def gain(shape: Array) -> float:
         return float(shape @ rise / (shape @ shape or 1))
 
-    def misses(times_s: Floats) -> Floats:
+    def misses(times_s: Array) -> Array:
         shape = _response(t_s, step, *times_s)
         return gain(shape) * shape - rise
 

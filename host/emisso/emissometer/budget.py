@@ -44,13 +44,13 @@ def sample_budget(
     weights = _standards_weights(on_scale, gain, setup)
     parts: dict[Term, Part | Mapping[str, Part]] = {
         "hemisphere_stability": _stability(emissivity, gain, effects, setup, applied),
-        "hemisphere_uniformity": _times(gain, terms.uniformity(emissivity, profile, conditions)),
+        "hemisphere_uniformity": _scaled(gain, terms.uniformity(emissivity, profile, conditions)),
         "multi_reflection": (
             terms.multi_reflection_residual(effects["multi_reflection"], profile, conditions)
             if "multi_reflection" in applied
             else terms.multi_reflection(emissivity, profile, conditions)
         ),
-        "linearity": _times(gain, terms.linearity(on_scale, profile)),
+        "linearity": _scaled(gain, terms.linearity(on_scale, profile)),
         "spectral_response": terms.spectral_response(name, sample.surface, profile),
         "standards": {
             side: Part(abs(weight) * standard.u, note=f"{weight:.3f} × the standard's u of {standard.u:g}")
@@ -107,7 +107,7 @@ def _temperature(
     if not effects.get("temperature"):
         return usual
     note = f"not corrected: half the effect of the given temperatures; {usual.note}"
-    return Part(hypot(_size(usual), effects["temperature"] / 2), note=note)
+    return Part(hypot(_u_of(usual), effects["temperature"] / 2), note=note)
 
 
 def _zero_drift(
@@ -138,10 +138,10 @@ def _stability(
     setup: Setup,
     applied: Collection[Correction],
 ) -> Part:
-    whole = _times(gain, terms.stability(emissivity, setup.profile, setup.conditions))
+    whole = _scaled(gain, terms.stability(emissivity, setup.profile, setup.conditions))
     if "drift" not in applied:
         return whole
-    residual = setup.profile.residuals.drift * hypot(_size(whole), effects["drift"])
+    residual = setup.profile.residuals.drift * hypot(_u_of(whole), effects["drift"])
     return Part(residual, note=f"left after correction; {whole.note}")
 
 
@@ -168,12 +168,12 @@ def _scatter(values: Sequence[float], gain: float, sample: Sample, setup: Setup)
     count = len(values)
     spots = 1 if sample.same_spot else count
     scatter = stdev(values) / sqrt(count) if count > 1 else 0.0
-    single = _times(gain, terms.repeatability(sample.surface, setup.profile))
-    repeatability = Part(_size(single) / sqrt(count), note=single.note + f", mean of {count}" * (count > 1))
-    if sample.same_spot and scatter > _size(repeatability):
+    single = _scaled(gain, terms.repeatability(sample.surface, setup.profile))
+    repeatability = Part(_u_of(single) / sqrt(count), note=single.note + f", mean of {count}" * (count > 1))
+    if sample.same_spot and scatter > _u_of(repeatability):
         repeatability = Part(scatter, dof=count - 1, note=f"scatter of {count} readings of one spot")
 
-    excess = sqrt(max(scatter**2 - sample.u.get("repeatability", _size(repeatability)) ** 2, 0.0))
+    excess = sqrt(max(scatter**2 - sample.u.get("repeatability", _u_of(repeatability)) ** 2, 0.0))
     known = setup.profile.homogeneity.get(sample.surface)
     if known is not None and (spots == 1 or known / sqrt(spots) >= excess):
         homogeneity = Part(known / sqrt(spots), note=f"profile, {sample.surface}, {spots} spot(s)")
@@ -188,9 +188,9 @@ def _scatter(values: Sequence[float], gain: float, sample: Sample, setup: Setup)
     return {"repeatability": repeatability, "homogeneity": homogeneity}
 
 
-def _times(gain: float, part: Part) -> Part:
-    return replace(part, u=gain * _size(part))
+def _scaled(gain: float, part: Part) -> Part:
+    return replace(part, u=gain * _u_of(part))
 
 
-def _size(part: Part) -> float:
+def _u_of(part: Part) -> float:
     return float(part.u or 0.0)

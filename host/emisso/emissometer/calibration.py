@@ -85,7 +85,10 @@ def convert(
         )
         # The zero may have moved in one step at any moment between the two, or as a random walk.
         # Either misses the straight line by this much, as a root mean square.
-        way = (_way(reading, opening.low, closing.low) + _way(reading, opening.high, closing.high)) / 2
+        way = (
+            _fraction_between(reading, opening.low, closing.low)
+            + _fraction_between(reading, opening.high, closing.high)
+        ) / 2
         zero_u = abs(after - before) * sqrt(way * (1 - way))
         zero_per_s = (after - before) / (closing.last.seconds_since(opening.last) or 1.0)
     return Conversion(emissivity(), effects, emissivity(*so_far), fit_u, zero_u, zero_per_s)
@@ -110,7 +113,7 @@ def _emissivity(reading: Reading, scale: Scale, corrections: Collection[Correcti
 
     def standard(emissivity: float, before: Reading, after: Reading) -> tuple[float, float]:
         """Its signal and radiosity, had it been read at the same moment as the sample."""
-        way = _way(reading, before, after)
+        way = _fraction_between(reading, before, after)
         return (
             (1 - way) * signal(before) + way * signal(after),
             (1 - way) * radiosity(emissivity, before) + way * radiosity(emissivity, after),
@@ -128,7 +131,7 @@ def _emissivity(reading: Reading, scale: Scale, corrections: Collection[Correcti
     return emissivity_from_radiosity(seen, surface_c, hemisphere_c(reading), coating)
 
 
-def _way(reading: Reading, before: Reading, after: Reading) -> float:
+def _fraction_between(reading: Reading, before: Reading, after: Reading) -> float:
     """How far a reading lies from one moment to the other, from 0 to 1."""
     span_s = after.seconds_since(before)
     return (reading.seconds_since(before) or 0.0) / span_s if span_s else 0.0

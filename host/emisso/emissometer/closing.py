@@ -14,9 +14,9 @@ from emisso.emissometer.rules import Series
 from emisso.emissometer.setup import Setup
 
 # A calibration says nothing of the time before it if the last was more than this many lifetimes ago.
-_REACH = 2
+_MOST_LIFETIMES = 2
 # A zero moves both standards alike. If they part by this many check tolerances, one was another surface.
-_PARTING = 3
+_MOST_TOLERANCES_APART = 3
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def wants_closing(setup: Setup) -> bool:
 
 def latest_closing_s(opening: Calibration, setup: Setup) -> float:
     """The time by which a closing calibration must be complete."""
-    return (opening.last.time_s or 0.0) + _REACH * setup.plan.rules.calibration_s
+    return (opening.last.time_s or 0.0) + _MOST_LIFETIMES * setup.plan.rules.calibration_s
 
 
 def closing_of(series: Sequence[Series], index: int, setup: Setup) -> Closing | None:
@@ -62,7 +62,7 @@ def closing_of(series: Sequence[Series], index: int, setup: Setup) -> Closing | 
         if all(check.passed for check in checks):
             low, high = (emissivity_of(one, opening, setup) for one in (closing.low, closing.high))
             parted = abs((high - setup.high.emissivity) - (low - setup.low.emissivity))
-            doubtful = round(parted, 10) > _PARTING * setup.plan.rules.check_tolerance
+            doubtful = round(parted, 10) > _MOST_TOLERANCES_APART * setup.plan.rules.check_tolerance
             found = Closing(closing, parted, doubtful, confirmed=found is not None)
         if later.has_samples or (found and not found.doubtful):
             break

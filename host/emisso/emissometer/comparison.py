@@ -1,6 +1,5 @@
 """Comparison with a reference value, or with another instrument's result, by normalised error."""
 
-import json
 from dataclasses import dataclass
 from math import sqrt
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 from emisso.emissometer.job import Reference
 from emisso.errors import InputError
 from emisso.files.jobs import suggestion
-from emisso.files.text import read_text
+from emisso.files.results import read_result
 from emisso.uncertainty import Budget, Quantity, normalised_error
 
 RESULT_KIND = "emissivity"
@@ -77,7 +76,7 @@ def stated_reference(reference: Reference, sample: str) -> Reference:
 
 
 def _result(path: Path) -> Any:
-    result = json.loads(read_text(path))
+    result = read_result(path)
     if result["kind"] != RESULT_KIND:
         raise ValueError(result["kind"])
     if result["version"] > RESULT_VERSION:

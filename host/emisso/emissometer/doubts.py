@@ -12,7 +12,7 @@ from emisso.emissometer.readings import HIGH, LOW, Reading
 from emisso.emissometer.results import ReadingResult, SampleResult
 from emisso.emissometer.rules import Series
 from emisso.emissometer.setup import Setup
-from emisso.uncertainty.plausibility import implausibilities
+from emisso.uncertainty.quantity import implausibilities
 
 # Above these emissivities a surface is not of that kind, whose terms are smaller than the others'.
 _DARKEST: dict[Surface, float] = {"mirror": 0.1, "bare-metal": 0.65}

@@ -13,11 +13,10 @@ from emisso.emissometer.checks import check_warnings, judge_check, samples_in_do
 from emisso.emissometer.closing import Closing, closing_of
 from emisso.emissometer.comparison import compare
 from emisso.emissometer.corrections import applied_corrections, gap_warnings, possible_corrections, scale_of
-from emisso.emissometer.declaration import Declaration, declare
 from emisso.emissometer.hemispherical import chosen_conversion, hemispherical_budget
 from emisso.emissometer.job import Correction, Job, Sample
 from emisso.emissometer.readings import CHECK, Reading
-from emisso.emissometer.results import EmissivityResult, ReadingResult, SampleResult
+from emisso.emissometer.results import Declaration, EmissivityResult, ReadingResult, SampleResult, declare
 from emisso.emissometer.rules import Series, breaches, split_by_calibration
 from emisso.emissometer.setup import Setup
 from emisso.emissometer.temperatures import temperature_warnings

@@ -59,7 +59,7 @@ class Journal(journal.Journal):
         """
         unfinished = cls.unfinished(book, number)
         for session in unfinished:
-            if setup is None or _measuring(cls(book, session).setup) == _measuring(setup):
+            if setup is None or _measurement_keys(cls(book, session).setup) == _measurement_keys(setup):
                 journal = cls(book, book.claim(session.id))
                 journal.setup = setup or journal.setup
                 return journal
@@ -128,7 +128,7 @@ class Journal(journal.Journal):
                 self._log += map(tuple, data["points"])
 
 
-def _measuring(setup: Setup) -> object:
+def _measurement_keys(setup: Setup) -> object:
     stored = setup.stored()
     plan = {key: value for key, value in stored["plan"].items() if key not in ReportParticulars.model_fields}
     return plan, stored["profile"]

@@ -13,7 +13,7 @@ HARDWARE_FAULTS = {
     Flag.OPEN: "the thermopile is open",
     Flag.CONVERTER_FAULT: "the thermopile's converter failed",
 }
-_SPOILED = {
+_REJECTING_FLAGS = {
     **HARDWARE_FAULTS,
     Flag.CLIPPED: "the signal clipped",
     Flag.PULLED_AWAY: "the surface was pulled away early",
@@ -26,7 +26,7 @@ _MOST_FIT_U = 0.005
 # How near to the last open level a signal must end to be the open room, as a share of the mirror's signal.
 _SAME_LEVEL = 0.0075
 _LINE_NOISE = 8
-_UNSEEN = (
+_NO_SURFACE = (
     "no surface arrived: it came too early, too late or not at all; or it looks just like what is behind it, "
     "so stand out of the detector's view"
 )
@@ -46,7 +46,7 @@ def reduce_record(
     A perfectly black surface looks like the open room, so it passes only if `may_be_black`.
     """
     reading = replace(blank, hemisphere_c=record.hemisphere_c, detector_c=record.detector_c)
-    spoiled = _spoiled(record.flags)
+    spoiled = _flag_reasons(record.flags)
     if len(record.signal_uv) < MIN_SAMPLES or record.hemisphere_c is None:
         value = fmean(record.signal_uv or [0.0])
         return replace(
@@ -59,13 +59,13 @@ def reduce_record(
     fit = fit_waveform(Waveform(record.times_s, record.signal_uv, record.aperture_s), lag_s)
     reading = replace(reading, value=fit.settled_uv, open_uv=fit.open_uv, lag_s=fit.lag_s)
     if not fit.has_edge:
-        unseen = None if may_be_black else _UNSEEN
+        unseen = None if may_be_black else _NO_SURFACE
         flat = replace(reading, initial_uv=fit.settled_uv, initial_u_uv=fit.noise_uv)
         return replace(flat, rejected=spoiled or unseen), fit
     if mirror and (fit.initial_uv - fit.open_uv) * (mirror.value - (mirror.open_uv or 0.0)) < 0:
         # Against a warm background a dark film's step is backwards, and shrinks as the film warms. The
         # controller takes that for a surface leaving; the fit can tell the two apart.
-        spoiled = _spoiled(record.flags & ~Flag.PULLED_AWAY)
+        spoiled = _flag_reasons(record.flags & ~Flag.PULLED_AWAY)
     return replace(
         reading,
         initial_uv=fit.initial_uv,
@@ -80,8 +80,8 @@ def step_uv(reading: Reading) -> float:
     return abs(reading.value - (reading.open_uv or 0.0))
 
 
-def _spoiled(flags: Flag) -> str:
-    return ", and ".join(text for flag, text in _SPOILED.items() if flag in flags)
+def _flag_reasons(flags: Flag) -> str:
+    return ", and ".join(text for flag, text in _REJECTING_FLAGS.items() if flag in flags)
 
 
 def _taken_away(reading: Reading, mirror: Reading | None, previous: Reading | None) -> str | None:

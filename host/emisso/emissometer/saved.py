@@ -1,7 +1,6 @@
 """Results from readings in a file: thermopile signals, or the values that an emissometer displayed."""
 
 import math
-import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -17,6 +16,7 @@ from emisso.emissometer.setup import prepare
 from emisso.errors import InputError
 from emisso.files.jobs import load_job, suggestion
 from emisso.files.tables import Table, read_table
+from emisso.files.text import folded
 from emisso.particulars import using_register
 
 SIMULATED = "simulated"
@@ -178,7 +178,3 @@ def _targets(table: Table, samples: Sequence[str]) -> list[str]:
             )
         targets.append(cell if cell in exact else known.setdefault(folded(cell), cell))
     return targets
-
-
-def folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -13,8 +13,8 @@ from emisso.emissometer.radiosity import PUBLISHED_CONDITIONS, Conditions
 from emisso.emissometer.register import look_up_standard
 from emisso.errors import InputError
 from emisso.files.jobs import parse_job
-from emisso.labbook import LabBook
 from emisso.particulars import Certificate
+from emisso.particulars.register import opened_register
 from emisso.uncertainty import Limits
 
 _LEAST_SPAN = 0.1
@@ -182,10 +182,5 @@ def _check_temperatures(setup: Setup, source: str | PathLike[str]) -> None:
 def _standard(given: Standard | str, book: str | PathLike[str] | None, day: date | None) -> Standard:
     if isinstance(given, Standard):
         return given
-    if not LabBook.locate(book).exists():
-        raise InputError(
-            f'The standard "{given}" is to come from the register, but there is no lab book at '
-            f"{LabBook.locate(book)}. Enter it with `emisso standards add`, or check --book."
-        )
-    with LabBook(book, create=False) as opened:
+    with opened_register(book, given) as opened:
         return look_up_standard(opened, given, day)

@@ -38,8 +38,9 @@ def surface_temperatures(setup: Setup, target: str) -> tuple[Temperature, Temper
 def _given(given: QuantitySpec | None, setup: Setup) -> Temperature | None:
     if given is None:
         return None
-    parts = given.to_input().all_parts
-    if all(part.u is None for part in parts.values()):
+    stated = given.to_input()
+    parts = stated.all_parts
+    if not stated.evaluated:
         parts = {"": Part(setup.profile.temperatures.standards_u_k, note="given without an uncertainty")}
     return Temperature(given.estimate, parts)
 

@@ -11,9 +11,8 @@ from math import log
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from emisso.uncertainty import Array
 
 LAG_RANGE_S = (0.01, 0.6)
 MIN_SAMPLES = 12

@@ -28,6 +28,7 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0°±²³µ«»–—‘’“”„]{
 _WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0x100)}
 
 _reads: ContextVar[list[Path] | None] = ContextVar("reads", default=None)
+_STARTS_A_FORMULA = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,18 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The whole of a regular file of at most `limit` bytes."""
     with opened(path, limit) as file:
         return file.read()
+
+
+def folded(text: str | None) -> str:
+    """A number or a name as it is compared: case, spacing and the form of a letter or dash do not count.
+
+    The lab book stores numbers in this form, so it must never change.
+    """
+    if text is None or text.isascii():
+        return " ".join((text or "").lower().split())
+    letters = unicodedata.normalize("NFKC", text).casefold()
+    kinds = ((letter, unicodedata.category(letter)) for letter in letters)
+    return " ".join("".join("-" if kind == "Pd" else one for one, kind in kinds if kind != "Cf").split())
 
 
 def read_head(path: Path, size: int = 65_536) -> bytes:
@@ -164,3 +177,17 @@ def _guess(data: bytes) -> Decoded:
         # A UTF-8 file that was edited in a Western code page.
         return Decoded(_STRAY_BYTE.sub(lambda byte: _WESTERN[ord(byte[0]) - 0xDC00], mixed), "utf-8")
     return Decoded(western, "cp1252", certain=not _NOT_WESTERN.search(western))
+
+
+def guarded(text: str) -> str:
+    """A spreadsheet takes what follows an apostrophe as text."""
+    return "'" + text if _needs_guard(text) else text
+
+
+def as_typed(cell: str) -> str:
+    """The text that a cell held before it was guarded."""
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else cell
+
+
+def _needs_guard(text: str) -> bool:
+    return text.lstrip("' \t\r\n").startswith(_STARTS_A_FORMULA)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 from emisso.errors import InputError
 
 CorrectionTable = tuple[tuple[float, float], ...]
+"""Pairs of the sensor's own temperature in °C and the kelvins that the controller adds to it."""
 
 _SAME_SETTING = 0.0015  # instruments keep their emissivity to three decimals
 

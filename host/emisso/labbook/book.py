@@ -14,10 +14,11 @@ from platformdirs import user_data_path
 
 from emisso import __version__
 from emisso.errors import InputError
+from emisso.files.locks import try_lock
 from emisso.files.output import check_name, write_error
 from emisso.labbook import chain, copies, database, released, schema
 from emisso.labbook import issues as particulars
-from emisso.labbook.claims import Claim
+from emisso.labbook.database import explained
 from emisso.labbook.issues import Issue, Listed
 
 _FINISHED = "finished"
@@ -83,6 +84,25 @@ class Entry:
     time: float
     kind: str
     data: dict[str, Any]
+
+
+class Claim:
+    """One command at a time on a session, by a lock on an empty file beside the book."""
+
+    def __init__(self, book: Path, session: int) -> None:
+        self._path = book.resolve().with_name(f"{book.resolve().name}.{session}.lock")
+        with explained(book):
+            lock = try_lock(self._path)
+        if lock is None:
+            raise InputError(
+                f"Session {session} of {book} is running in another command. Let it end, or stop it."
+            )
+        self._lock = lock
+
+    def release(self) -> None:
+        self._lock.close()
+        with contextlib.suppress(OSError):
+            self._path.unlink()
 
 
 class LabBook:

@@ -2,7 +2,6 @@
 
 import json
 import sqlite3
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -10,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from emisso.errors import InputError
+from emisso.files.text import folded
 from emisso.labbook import chain
 
 _DATES = ("measured", "issued", "valid_until")
@@ -120,15 +120,6 @@ class Listed:
     def day(self, issue: Issue | None = None) -> date:
         """The day of the measurement, or else that on which the session began."""
         return (issue and issue.measured) or date.fromtimestamp(self.started)
-
-
-def folded(text: str | None) -> str:
-    """A number or a name as it is compared: case, spacing and the form of a letter or dash do not count."""
-    if text is None or text.isascii():
-        return " ".join((text or "").lower().split())
-    letters = unicodedata.normalize("NFKC", text).casefold()
-    kinds = ((letter, unicodedata.category(letter)) for letter in letters)
-    return " ".join("".join("-" if kind == "Pd" else one for one, kind in kinds if kind != "Cf").split())
 
 
 def store(connection: sqlite3.Connection, session: int, issue: Issue) -> None:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from emisso.errors import InputError
 from emisso.files.jobs import suggestion
+from emisso.files.text import folded
 from emisso.labbook.book import LabBook
-from emisso.labbook.issues import Issue, Relied, folded
+from emisso.labbook.issues import Issue, Relied
 from emisso.labbook.register import Equipment, certificates_of, dated_certificates, registered_equipment
 from emisso.labbook.search import SOON_DAYS, dated_documents
 

@@ -9,8 +9,9 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from emisso.errors import InputError
 from emisso.files.jobs import Celsius, JobModel, load_job, parse_job, suggestion
+from emisso.files.text import folded
 from emisso.labbook.book import Entry, LabBook
-from emisso.labbook.issues import Relied, folded
+from emisso.labbook.issues import Relied
 
 __all__ = ["Equipment", "look_up_equipment", "register_equipment", "registered_equipment", "retire_equipment"]
 

@@ -7,8 +7,9 @@ from datetime import date
 from itertools import islice
 
 from emisso.errors import InputError
+from emisso.files.text import folded
 from emisso.labbook.book import LabBook
-from emisso.labbook.issues import Issue, Listed, folded
+from emisso.labbook.issues import Issue, Listed
 
 __all__ = ["find_sessions"]
 

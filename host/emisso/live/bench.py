@@ -69,7 +69,7 @@ class Bench:
         self._held_c: float | None = None
         self._asked_at: float | None = None
         self._doubt: str | None = None
-        self._keepers: list[Callable[[str], None]] = []
+        self._warning_handlers: list[Callable[[str], None]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -145,12 +145,12 @@ class Bench:
     @contextlib.contextmanager
     def keeping_doubts(self, keep: Callable[[str], None]) -> Iterator[None]:
         """A block in which `keep` gets each warning of the heated source, before the operator does."""
-        self._keepers.append(keep)
+        self._warning_handlers.append(keep)
         self._doubt = None  # one that stands already concerns this block too
         try:
             yield
         finally:
-            self._keepers.remove(keep)
+            self._warning_handlers.remove(keep)
 
     def awake(self) -> contextlib.AbstractContextManager[None]:
         """A block in which the computer does not go to sleep, if time is real."""
@@ -191,7 +191,7 @@ class Bench:
         before, self._doubt = self._doubt, None if self._held_c is None else self.source.doubt
         if self._doubt and self._doubt != before:
             text = f"During the run, at {state.setpoint_c:g} °C: {self._doubt}"
-            for keep in self._keepers:
+            for keep in self._warning_handlers:
                 keep(text)
             self.emit(Notice(text, "warning"))
         return state.reading_c

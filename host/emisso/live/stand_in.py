@@ -35,27 +35,29 @@ class StandIn(Console):
     tireless = True
 
     def __init__(self, rig: Rig, shown: Console | None = None) -> None:
-        self._hands, self._clock, self._shown = rig.operator, rig.clock, shown or Console()
+        self._operator, self._clock, self._shown = rig.operator, rig.clock, shown or Console()
         self._sight: tuple[str | None, float | None, str | None] = (None, None, None)
         self._answer: Answer | None = None
 
     def emit(self, event: Event) -> None:
         match event:
             case Needs(surfaces, thermometers):
-                if missing := [name for name in surfaces if name not in self._hands.surfaces]:
+                if missing := [name for name in surfaces if name not in self._operator.surfaces]:
                     raise InputError(
                         f"The scenario has no surface {', '.join(map(repr, missing[:5]))}. Add each under "
                         "[surfaces], as the scenarios of `emisso init` do."
                     )
-                if missing := [serial for serial in thermometers if serial not in self._hands.thermometers]:
+                if missing := [
+                    serial for serial in thermometers if serial not in self._operator.thermometers
+                ]:
                     raise InputError(
                         f'The scenario has no thermometer of serial {missing[0]}. Add [thermometers."'
                         f'{missing[0]}"], as the scenario of `emisso init calibrate-live` does.'
                     )
             case Present(surface):
-                self._hands.present(surface)
+                self._operator.present(surface)
             case Remove():
-                self._hands.remove()
+                self._operator.remove()
             case _:
                 self._shown.emit(event)
 
@@ -74,16 +76,16 @@ class StandIn(Console):
             case Aim():
                 self._sight = prompt.sight
             case Read():
-                return self._hands.read_pyrometer(*self._sight)
+                return self._operator.read_pyrometer(*self._sight)
             case ReadContact():
-                return self._hands.read_contact()
+                return self._operator.read_contact()
             case ReadThermometer():
-                return self._hands.read_thermometer(prompt.serial, prompt.adjusted)
+                return self._operator.read_thermometer(prompt.serial, prompt.adjusted)
             case Match():
-                seen_c = fmean(self._hands.read_pyrometer(*self._sight) for _ in range(_LOOKS))
+                seen_c = fmean(self._operator.read_pyrometer(*self._sight) for _ in range(_LOOKS))
                 return change_k if abs(change_k := prompt.fixed_point_c - seen_c) > _EQUAL_WITHIN_K else 0.0
             case Place():
-                self._hands.present(prompt.surface)
+                self._operator.present(prompt.surface)
                 self._clock.sleep(_LANDING_S)
                 return prompt.near
         return None

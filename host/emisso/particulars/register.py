@@ -85,19 +85,28 @@ def _filled(table: Any, key: str, date: Any, keys_of: Callable[[Equipment], dict
     return {**stated, **own, "entry": entry.name}
 
 
-def _look_up(name: str, date: Any) -> Equipment:
+@contextlib.contextmanager
+def opened_register(book: BookSource, name: str) -> Iterator[LabBook]:
+    """The lab book in which `name` is to be looked up. Raises InputError if there is none."""
     from emisso.labbook import LabBook
-    from emisso.labbook.register import look_up_equipment
 
-    book, day = _chosen.get()
-    with contextlib.suppress(ValidationError):  # a faulty date gets its own message
-        day = day or TypeAdapter(datetime.date).validate_python(date)
     if isinstance(book, LabBook):
-        return look_up_equipment(book, name, day)
+        yield book
+        return
     if not LabBook.locate(book).exists():
         raise InputError(
             f'"{name}" is to come from the register, but there is no lab book at {LabBook.locate(book)}. '
             "Enter it with `emisso standards add`, or check --book."
         )
     with LabBook(book, create=False) as opened:
+        yield opened
+
+
+def _look_up(name: str, date: Any) -> Equipment:
+    from emisso.labbook.register import look_up_equipment
+
+    book, day = _chosen.get()
+    with contextlib.suppress(ValidationError):  # a faulty date gets its own message
+        day = day or TypeAdapter(datetime.date).validate_python(date)
+    with opened_register(book, name) as opened:
         return look_up_equipment(opened, name, day)

@@ -1,49 +1,25 @@
-"""The lab book's sessions, of any kind, as lists and exports."""
+"""One session of the lab book, of any kind, in full and as an export."""
 
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from datetime import datetime
 from functools import partial
 from typing import Any
 
 from emisso.labbook import Entry, LabBook, Session
 from emisso.reports.csvfile import csv_bytes
-from emisso.reports.document import Block, Document, Facts, Notice, Table, Text, slug
+from emisso.reports.document import Block, Document, Facts, Notice, Table, slug
+from emisso.reports.labbook import local_time, session_json
 from emisso.reports.report import Report
-
-__all__ = ["REPORT_TEXT", "file_report", "local_time", "next_step", "session_report", "sessions_report"]
 
 REPORT_TEXT = "report.txt"
 """The stored document that holds a report as the terminal showed it."""
-
-
-def local_time(unix_time: float) -> datetime:
-    return datetime.fromtimestamp(unix_time).astimezone()
-
-
-def file_report(book: LabBook, session: int, report: Report) -> None:
-    """Store a report's files and its text, which ends the session."""
-    from emisso.reports import issuing
-
-    issuing.file_report(book, session, report)
 
 
 def next_step(session: Session) -> str:
     """What can be done with an unfinished session."""
     export = f"`emisso records export {session.id} --out DIR`"
     return f"Go on with its command and --resume, or get its readings with {export}."
-
-
-def sessions_report(sessions: Sequence[Session]) -> Report:
-    """A row for each session."""
-    rows = [
-        [str(one.id), f"{local_time(one.started):%Y-%m-%d %H:%M}", one.kind, one.title, _state(one)]
-        for one in sessions
-    ]
-    table = Table(["No.", "Started", "Kind", "Title", "State"], rows, "rllll")
-    document = Document("Lab book", [table if rows else Text("No sessions yet.")])
-    return Report("records", document, {"sessions": [_summary(one) for one in sessions]}, pdf=False)
 
 
 def session_report(book: LabBook, number: int) -> Report:
@@ -61,7 +37,7 @@ def session_report(book: LabBook, number: int) -> Report:
     if not session.finished:
         blocks.append(Notice(f"This session is unfinished. {next_step(session)}", "info"))
     data = {
-        **_summary(session),
+        **session_json(session),
         "plan": session.plan,
         "entries": [asdict(entry) | {"time": local_time(entry.time)} for entry in entries],
         "result": session.result,
@@ -74,18 +50,6 @@ def session_report(book: LabBook, number: int) -> Report:
     }
     document = Document(f"Session {number}: {session.kind}", blocks, target=session.target)
     return Report(stem, document, data, files, pdf=False)
-
-
-def _summary(session: Session) -> dict[str, Any]:
-    return {
-        "session": session.id,
-        "kind": session.kind,
-        "title": session.title,
-        "started": local_time(session.started),
-        "finished": session.finished,
-        "target": session.target,
-        "software": session.software,
-    }
 
 
 def _state(session: Session) -> str:

@@ -42,18 +42,18 @@ def doubts(wavelength_um: Array, x: Values, scatter: Scatter, usable: Mask) -> l
         )
     if warning := unphysical(value, u):
         found.append(f"{warning} {_CAUSES}")
-    found += _scale(grid, x, u)
+    found += _scale_warnings(grid, x, u)
     if (room_c := x["surroundings_temperature"] - ZERO_CELSIUS_K) > _HOTTEST_ROOM_C:
         found.append(
             f"The surroundings are at {room_c:g} °C. If that is kelvin, give every temperature_c in °C."
         )
-    if shift := _widespread(emissivity(grid, {**x, "surroundings_emissivity": 1.0}) - value, u):
+    if shift := _uncovered_effect(emissivity(grid, {**x, "surroundings_emissivity": 1.0}) - value, u):
         found.append(
             f"The surroundings' emissivity of {x['surroundings_emissivity']:g} moves ε by about {shift:.2g}. "
             "A closed box or a room at one temperature radiates as a blackbody, whatever its paint. "
             "Use 1 under [surroundings], unless the sample faces a cold opening."
         )
-    if size := _widespread(noise, u):
+    if size := _uncovered_effect(noise, u):
         found.append(
             f"The spectra are noisier than the job states: single points scatter by about {size:.2g} in ε, "
             "which U leaves out. State noise under u_signal_relative, or give repeated spectra."
@@ -61,7 +61,7 @@ def doubts(wavelength_um: Array, x: Values, scatter: Scatter, usable: Mask) -> l
     return found
 
 
-def _scale(grid: Array, x: Values, u: Array) -> list[str]:
+def _scale_warnings(grid: Array, x: Values, u: Array) -> list[str]:
     """Two points fix a straight line, but that line must also pass zero where an instrument can be."""
     zero, (low, high) = zero_radiance(grid, x), blackbody_radiances(grid, x)
     warmest = spectral_radiance(grid, max(WARMEST_INSTRUMENT_K, x["surroundings_temperature"]))
@@ -73,7 +73,7 @@ def _scale(grid: Array, x: Values, u: Array) -> list[str]:
     possible, leaving = np.clip(zero, -warmest, warmest), leaving_radiance(grid, x)
     bend = (possible - zero) * (leaving - low) * (leaving - high) / ((zero - low) * (zero - high))
     contrast = spectral_radiance(grid, x["sample_temperature"]) - surroundings_radiance(grid, x)
-    if shift := _widespread(bend / contrast, u):
+    if shift := _uncovered_effect(bend / contrast, u):
         return [
             f"{misfit}. If the detector is not linear, ε is off by about {shift:.2g}, which U leaves out. "
             "Check both temperatures. Set the blackbody so that its two signals bracket the sample's, or "
@@ -82,7 +82,7 @@ def _scale(grid: Array, x: Values, u: Array) -> list[str]:
     return []
 
 
-def _widespread(effect: Array, u: Array) -> float:
+def _uncovered_effect(effect: Array, u: Array) -> float:
     """The typical size of an effect on ε that U does not cover, or zero."""
     beyond = np.abs(effect) > np.maximum(2 * u, _NOTICEABLE)
     return float(np.median(np.abs(effect[beyond]))) if beyond.mean() > _WIDESPREAD else 0.0

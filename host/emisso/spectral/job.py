@@ -223,13 +223,13 @@ def parse_jobs(keys: Mapping[str, Any], path: str | PathLike[str]) -> list[Spect
             raise InputError(
                 f"{path}: series[{number}].{own[0]} belongs to the whole report. Move it above [[series]]."
             )
-    merged = (_laid_over(common, entry) for entry in series)
+    merged = (_merged(common, entry) for entry in series)
     return [
         parse_job(data, SpectralJob, f"{path}, series[{number}]") for number, data in enumerate(merged, 1)
     ]
 
 
-def _laid_over(common: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Any]:
+def _merged(common: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Any]:
     """Tables are merged key by key, but a file, a sign or the uncertainty of one part is replaced whole."""
     replaced = _SIGN_KEYS if entry.keys() & _SIGN_KEYS else ()
     merged = {key: value for key, value in common.items() if key not in replaced} | dict(entry)
@@ -238,7 +238,7 @@ def _laid_over(common: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str,
         if not (isinstance(own, dict) and isinstance(shared, dict)) or key == "spectrum":
             continue
         if not key.startswith("u_"):
-            merged[key] = _laid_over(shared, own)
+            merged[key] = _merged(shared, own)
         elif not (own.keys() | shared.keys()) & UncertaintySpec.model_fields.keys():
             merged[key] = {**shared, **own}
     return merged

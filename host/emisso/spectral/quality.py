@@ -75,7 +75,9 @@ def air_transmission(wavelength_um: Array, response: Array) -> Array:
 
 def noise_of(name: str, inputs: Mapping[str, Input]) -> Array:
     """A signal's noise at each point: as stated, or as its roughness shows, whichever is larger."""
-    variance = _roughness(np.asarray(inputs[name].value), np.asarray(inputs["high_signal"].value)) ** 2
+    variance = (
+        _noise_from_roughness(np.asarray(inputs[name].value), np.asarray(inputs["high_signal"].value)) ** 2
+    )
     return np.sqrt(np.maximum(variance, _stated_noise(inputs[name])))
 
 
@@ -87,7 +89,7 @@ def calibrated(inputs: Mapping[str, Input]) -> Mask:
     if len(clear) < 2 * _BLOCK:
         return clear
     # In a stretch of pure noise, a few points pass by chance.
-    clear &= _spread(_blocks(clear).mean(axis=1), len(clear)) > 0.2
+    clear &= _for_each_point(_blocks(clear).mean(axis=1), len(clear)) > 0.2
     return clear
 
 
@@ -157,14 +159,14 @@ def _stated_noise(signal: Input) -> Array | float:
     )
 
 
-def _roughness(signal: Array, reference: Array) -> Array:
+def _noise_from_roughness(signal: Array, reference: Array) -> Array:
     """Taking the reference's shape out first keeps absorption lines from counting as noise."""
     if len(signal) < 2 * _BLOCK:
         return np.zeros(len(signal))
     ours, theirs = _blocks(signal), _blocks(reference)
     scale = np.nan_to_num((ours * theirs).sum(axis=1) / (theirs * theirs).sum(axis=1))
     bends = np.sort(np.abs(np.diff(ours - scale[:, None] * theirs, 2)), axis=1)
-    return _spread(bends[:, _BLOCK // 2 - 1] / _MEDIAN_BEND_PER_SIGMA, len(signal))
+    return _for_each_point(bends[:, _BLOCK // 2 - 1] / _MEDIAN_BEND_PER_SIGMA, len(signal))
 
 
 def _blocks(values: Array | Mask) -> Array:
@@ -173,5 +175,5 @@ def _blocks(values: Array | Mask) -> Array:
     return np.concatenate([values[:whole], values[-_BLOCK:]], dtype=float).reshape(-1, _BLOCK)
 
 
-def _spread(by_block: Array, count: int) -> Array:
+def _for_each_point(by_block: Array, count: int) -> Array:
     return np.repeat(by_block, _BLOCK)[:count]

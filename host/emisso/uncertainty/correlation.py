@@ -126,7 +126,7 @@ def _title(given: Correlation) -> str:
 def _resolve(given: Correlation, inputs: Mapping[str, Input], parts: Mapping[Key, Part]) -> Link:
     if not abs(given.r) <= 1:
         raise InputError(f"{_title(given)} is {given.r}; it must lie between -1 and 1.")
-    first, second = (_loadings(name, given, inputs, parts) for name in (given.first, given.second))
+    first, second = (_part_weights(name, given, inputs, parts) for name in (given.first, given.second))
     if given.first == given.second or first.keys() & second.keys():
         raise InputError(f"{_title(given)} names one input twice; name two different ones.")
     pairs = {(a, b): given.r * first[a] * second[b] for a in first for b in second}
@@ -139,7 +139,7 @@ def _resolve(given: Correlation, inputs: Mapping[str, Input], parts: Mapping[Key
     return Link(given, pairs)
 
 
-def _loadings(
+def _part_weights(
     name: str, given: Correlation, inputs: Mapping[str, Input], parts: Mapping[Key, Part]
 ) -> dict[Key, float]:
     """Each named part's fraction of their joint uncertainty. A whole source means its shared parts."""

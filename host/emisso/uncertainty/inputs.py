@@ -164,6 +164,11 @@ class Input:
             "": Part(self.u, self.distribution, self.dof, independent=self.independent, note=self.note)
         }
 
+    @property
+    def evaluated(self) -> bool:
+        """Whether any part has a figure."""
+        return any(part.u is not None for part in self.all_parts.values())
+
     @cached_property
     def shape(self) -> tuple[int, ...]:
         sizes = (np.shape(part.u) for part in self.all_parts.values() if part.u is not None)

@@ -77,7 +77,7 @@ def propagate(
     JCGM 100 (2008), clause 5 and annex G; JCGM 101 (2008) for Monte Carlo.
     """
     with np.errstate(all="ignore"):
-        problem = _Problem(model, inputs, correlations)
+        problem = _Differentiated(model, inputs, correlations)
         if problem.result.shape:
             raise TypeError("This model returns an array; use propagate_array.")
         budget = problem.budget(problem.result, unit, k, coverage)
@@ -112,7 +112,7 @@ def propagate_array(
         If the model does not return a one-dimensional array.
     """
     with np.errstate(all="ignore"):
-        problem = _Problem(model, inputs, correlations)
+        problem = _Differentiated(model, inputs, correlations)
         if problem.result.ndim != 1:
             raise TypeError("This model does not return a 1-D array; use propagate for a number.")
         return ArrayBudget(problem, unit, k)
@@ -131,26 +131,26 @@ class ArrayBudget:
         Why the uncertainties may not be trusted.
     """
 
-    def __init__(self, problem: "_Problem", unit: str, k: float | None) -> None:
+    def __init__(self, problem: "_Differentiated", unit: str, k: float | None) -> None:
         self._problem = problem
         self._linear = Linearised(problem.result, problem.parts, problem.links)
         self._k = k
         self.unit = unit
         self.value: Array = np.asarray(problem.result.value)
-        self.u: Array = self._spread(np.sqrt(self._linear.variance))
+        self.u: Array = self._for_each_element(np.sqrt(self._linear.variance))
         self.warnings = tuple(self._linear.warnings())
 
     @property
     def dof(self) -> Array:
         with np.errstate(all="ignore"):
-            return self._spread(self._linear.dof)
+            return self._for_each_element(self._linear.dof)
 
     @property
     def k(self) -> Array:
         if self._k is not None:
-            return self._spread(self._k)
+            return self._for_each_element(self._k)
         if not (self.dof < MANY_DOF + 1).any():
-            return self._spread(coverage_factor())
+            return self._for_each_element(coverage_factor())
         whole = np.floor(np.clip(np.nan_to_num(self.dof, nan=MANY_DOF + 1), 1, MANY_DOF + 1) + 1e-9)
         levels, places = np.unique(whole, return_inverse=True)
         return np.array([coverage_factor(level) for level in levels])[places]
@@ -163,13 +163,13 @@ class ArrayBudget:
         """One part's signed contribution to each element; zero where it is not evaluated."""
         if part not in self._problem.inputs[source].all_parts:
             raise KeyError(name_of((source, part)))
-        return self._spread(self._linear.contribution((source, part)))
+        return self._for_each_element(self._linear.contribution((source, part)))
 
     def shares(self, source: str | None = None) -> dict[str, Array]:
         """Fractions of each element's variance: by source, or by part of the `source` named."""
         inputs = self._problem.inputs
         if source is None:
-            return {name: self._spread(sum(self.shares(name).values())) for name in inputs}
+            return {name: self._for_each_element(sum(self.shares(name).values())) for name in inputs}
         with np.errstate(all="ignore"):
             squares = {part: self.contribution(source, part) ** 2 for part in inputs[source].all_parts}
             return {part: self._linear.share(square) for part, square in squares.items()}
@@ -200,11 +200,11 @@ class ArrayBudget:
             budget = problem.budget(reduce(problem.result), self.unit, self._k, None, used)
             return problem.assessed(budget, lambda **x: reduce(problem.model(**x)), monte_carlo, limits)
 
-    def _spread(self, values: Any) -> Array:
+    def _for_each_element(self, values: Any) -> Array:
         return np.broadcast_to(np.asarray(values, dtype=float), self.value.shape)
 
 
-class _Problem:
+class _Differentiated:
     """A model, differentiated at the estimates of its inputs."""
 
     def __init__(self, model: Model, inputs: Mapping[str, Input], correlations: Correlations) -> None:

@@ -56,7 +56,7 @@ def calibrated_camera(path: Path, wall_c: float, band: Band, picture: Picture | 
             "that `emisso calibrate --out` wrote for it."
         ) from None
     points = [point for point in found.points if point.stage == "as left"] or found.points
-    low, high = _beside(points, wall_c, path)
+    low, high = _neighbouring_points(points, wall_c, path)
     span_k = high.apparent_c - low.apparent_c
     slope, share = (high.radiance_c - low.radiance_c) / span_k, (wall_c - low.apparent_c) / span_k
     u_slope = math.hypot(low.apparent_u_k, high.apparent_u_k) / span_k
@@ -90,7 +90,7 @@ def calibrated_camera(path: Path, wall_c: float, band: Band, picture: Picture | 
     return CameraLine(fit, camera_c, reference_c, warnings, _uniformity(points, wall_c), found.target)
 
 
-def _beside(points: list[_Point], wall_c: float, path: Path) -> tuple[_Point, _Point]:
+def _neighbouring_points(points: list[_Point], wall_c: float, path: Path) -> tuple[_Point, _Point]:
     """The closest two on either side of the wall, or else the two nearest to it."""
     pairs = [(low, high) for low in points for high in points if high.apparent_c - low.apparent_c > _APART_K]
     if not pairs:

@@ -159,12 +159,12 @@ def fit_chains(readings: Readings, most_masses: int) -> list[Chain]:
             tried[0] = fit.solve(tried[0], 1e-4)
         kept = _distinct([fit.solve(logs, 1e-3) for logs in _distinct(tried, fit)], fit)
         found += kept
-        simpler = _splits(kept[0])
+        simpler = _with_one_more_mass(kept[0])
     fit = replace(fit, noise=min((fit.noise_at(logs) for logs in found), key=np.prod))
     return sorted((fit.chain(logs) for logs in found), key=lambda chain: chain.score)
 
 
-def _parts(logs: Array) -> tuple[Array, Array]:
+def _resistances_and_capacities(logs: Array) -> tuple[Array, Array]:
     values = np.exp(np.minimum(np.maximum(logs, -12), 20))
     return values[: len(logs) // 2 + 1], values[len(logs) // 2 + 1 :]
 
@@ -172,7 +172,11 @@ def _parts(logs: Array) -> tuple[Array, Array]:
 def _distinct(tried: list[Array], fit: "_Fit") -> list[Array]:
     kept: list[Array] = []
     for logs in sorted(tried, key=fit.cost):
-        if all(abs(_parts(logs)[0].sum() / _parts(other)[0].sum() - 1) > _SAME_RESISTANCE for other in kept):
+        if all(
+            abs(_resistances_and_capacities(logs)[0].sum() / _resistances_and_capacities(other)[0].sum() - 1)
+            > _SAME_RESISTANCE
+            for other in kept
+        ):
             kept.append(logs)
     return kept
 
@@ -186,9 +190,9 @@ def _usual_walls(resistance: float, masses: int) -> list[Array]:
     return guesses
 
 
-def _splits(logs: Array) -> list[Array]:
+def _with_one_more_mass(logs: Array) -> list[Array]:
     """The chain with one more mass, a lighter one, towards either face."""
-    resistances, capacities = _parts(logs)
+    resistances, capacities = _resistances_and_capacities(logs)
     (first, *_, last), light = resistances / 2, 0.3 * capacities.mean()
     return [
         np.log([first, first, *resistances[1:], light, *capacities]),
@@ -206,7 +210,7 @@ class _Fit:
 
     def evaluate(self, logs: Array) -> tuple[Array, Array, Array]:
         """The weighted misfits, the fluxes and the starting temperatures, which enter linearly."""
-        resistances, capacities = _parts(logs)
+        resistances, capacities = _resistances_and_capacities(logs)
         readings, count = self.readings, len(resistances)
         forced, per_start = response(resistances, capacities, readings)
         depth = np.cumsum(resistances)[:-1] / resistances.sum()
@@ -245,7 +249,7 @@ class _Fit:
 
     def chain(self, logs: Array) -> Chain:
         misfits, fitted, starts_c = self.evaluate(logs)
-        resistances, capacities = _parts(logs)
+        resistances, capacities = _resistances_and_capacities(logs)
         slopes = np.array([self.misfits(logs + _STEP * unit) - misfits for unit in np.eye(len(logs))]) / _STEP
         shares = np.concatenate([resistances / resistances.sum(), np.zeros(len(capacities))])
         # How far each misfit moves the logarithm of the whole resistance.
@@ -263,12 +267,12 @@ class _Fit:
             score=float(misfits @ misfits) + 2 * (len(logs) + len(starts_c)),
             sensitivities={
                 name: float(leverage @ (replace(self, readings=moved).misfits(logs) - misfits)) / _STEP
-                for name, moved in _nudged(self.readings).items()
+                for name, moved in _perturbed(self.readings).items()
             },
         )
 
 
-def _nudged(readings: Readings) -> dict[str, Readings]:
+def _perturbed(readings: Readings) -> dict[str, Readings]:
     scales = 1 + _STEP * np.eye(len(readings.fluxes))[:, :, None]
     return {
         "inside_c": replace(readings, inside_c=readings.inside_c + _STEP),

@@ -74,7 +74,7 @@ def by_dynamics(job: HeatFlowJob) -> DynamicResult:
     found = fit_chains(readings, max(job.masses or 0, _USUAL_MASSES))
     _check_directions(readings, found[0], job)
     chain = next(each for each in found if job.masses in (None, each.masses))
-    chains = _bearing(found, chain)
+    chains = _relevant_chains(found, chain)
     fit = _fit_parts(chain, chains)
     inputs = {
         "fit": Input(chain.resistance, parts=fit, unit=R_UNIT),
@@ -159,7 +159,7 @@ def _check_directions(readings: Readings, best: Chain, job: HeatFlowJob) -> None
         )
 
 
-def _bearing(found: list[Chain], chain: Chain) -> tuple[Chain, ...]:
+def _relevant_chains(found: list[Chain], chain: Chain) -> tuple[Chain, ...]:
     """The chosen chain, its rivals, and the best of each other order."""
     bests = {each.masses: each for each in reversed(found)}
     kept = [each for each in found if each.score <= found[0].score + _RIVAL_SCORE or each in bests.values()]
@@ -197,7 +197,7 @@ def _meter_conflicts(readings: Readings, chain: Chain, scale: Input) -> Iterator
         return
     found = fit_chains(replace(readings, fluxes=readings.fluxes[:1]), _USUAL_MASSES)
     alone = found[0].resistance
-    fit = _expanded(_fit_parts(found[0], _bearing(found, found[0]))) / alone
+    fit = _expanded(_fit_parts(found[0], _relevant_chains(found, found[0]))) / alone
     if abs(math.log(chain.resistance / alone)) > math.hypot(
         fit, _expanded(scale.parts), 2 * chain.relative_u
     ):

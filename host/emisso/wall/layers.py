@@ -258,8 +258,7 @@ def _assumptions(job: LayersJob) -> Iterator[str]:
     bare = [
         str(number)
         for number, layer in enumerate(job.layers, 1)
-        if (spec := layer.conductivity_w_mk or layer.resistance_m2k_w)
-        and all(part.u is None for part in spec.to_input().all_parts.values())
+        if (spec := layer.conductivity_w_mk or layer.resistance_m2k_w) and not spec.to_input().evaluated
     ]
     if bare:
         yield (

@@ -7,7 +7,7 @@ from typing import ClassVar
 from emisso.files.quantities import monte_carlo_settings
 from emisso.uncertainty import Budget, Correlation, Input, Limits, MonteCarloSettings, Part, propagate
 from emisso.uncertainty.inputs import Model
-from emisso.uncertainty.plausibility import implausibilities
+from emisso.uncertainty.quantity import implausibilities
 from emisso.wall.jobs import SurfaceResistances, WallJob
 
 U_UNIT = "W/(m²K)"

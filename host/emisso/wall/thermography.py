@@ -20,7 +20,7 @@ from emisso.uncertainty import (
     Quantity,
     simultaneous,
 )
-from emisso.wall import conditions, unseen
+from emisso.wall import conditions, unmeasured
 from emisso.wall.balance import Balance
 from emisso.wall.calibrated import calibrated_camera
 from emisso.wall.camera import CameraLine, camera_inputs, fit_camera
@@ -107,14 +107,14 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
     estimates = {name: given.value for name, given in inputs.items()}
     mean = balance(**estimates)
     conditions.check_possible(mean)
-    inputs |= unseen.radiation_inputs(job, survey, mean, inputs) | unseen.past_inputs(job, mean)
+    inputs |= unmeasured.radiation_inputs(job, survey, mean, inputs) | unmeasured.past_inputs(job, mean)
     omissions = tuple(_omissions(job, inputs))
     with np.errstate(all="ignore"):
         u_values = np.broadcast_to(balance(**estimates | survey.series).u_value, len(survey))
     # A ratio is far from linear where its denominator is small.
     unasked = _UNASKED_MONTE_CARLO if abs(mean.difference_k) < conditions.SMALL_DIFFERENCE_K else None
     u_value = u_value_budget(
-        lambda **x: balance(**x).u_value, inputs, job, unseen.influences(job, mean), correlations, unasked
+        lambda **x: balance(**x).u_value, inputs, job, unmeasured.influences(job, mean), correlations, unasked
     )
 
     def budget_of(name: str, unit: str, offset: float = 0.0) -> Budget:
@@ -142,12 +142,12 @@ def by_thermography(job: ThermographyJob) -> ThermographyResult:
             *conditions.doubts_of_series(survey, series, u_values),
             *conditions.doubts_of_radiation(mean),
             *_denominator_doubts(mean),
-            *unseen.storage_doubts(job, mean),
+            *unmeasured.storage_doubts(job, mean),
             *omissions,
             *u_value.warnings,
         ),
         labels=SHARED_LABELS | _LABELS,
-        understated=bool(omissions) or unseen.lacks_terms(job, mean),
+        understated=bool(omissions) or unmeasured.lacks_terms(job, mean),
     )
 
 
@@ -262,7 +262,7 @@ def _denominator_doubts(mean: Balance) -> Iterator[str]:
 def _omissions(job: ThermographyJob, inputs: Mapping[str, Input]) -> Iterator[str]:
     stated = [key for key in (*TEMPERATURES, "emissivity", "convection_w_m2k") if getattr(job, key)]
     own = {key: getattr(job, key).to_input() for key in stated}  # without the outdoor air's change
-    bare = [key for key in stated if all(part.u is None for part in own[key].all_parts.values())]
+    bare = [key for key in stated if not own[key].evaluated]
     if "outdoor_c" not in stated and "indoor_air_c" not in inputs and not job.thermometer_offset_k:
         bare.append("the thermometer (thermometer_offset_k)")
     if bare:

@@ -6,7 +6,7 @@ import pytest
 from emisso.errors import InputError
 from emisso.files.images import read_image
 from emisso.files.spectra import read_spectrum
-from emisso.files.unread import refuse_unread
+from emisso.files.unsupported import refuse_unsupported
 from emisso.reports.inspection import inspect_file
 from support.thermal import photo
 
@@ -64,4 +64,4 @@ def test_a_format_is_called_by_its_name_whoever_reads_it(tmp_path, read, name, d
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_text_and_workbooks_pass_under_any_name(tmp_path, name, data):
-    assert refuse_unread(data, tmp_path / name) is None
+    assert refuse_unsupported(data, tmp_path / name) is None

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from emisso.blackbody.result import CorrectionTable, Verification
+from emisso.blackbody.result import Verification
+from emisso.instrument.devices import CorrectionTable
 
 MOST_POINTS = 16
 _SAME_POINT_K = 5.0

@@ -8,9 +8,10 @@ import numpy as np
 
 from emisso.blackbody.comparison import Pair, Series, Sight
 from emisso.blackbody.job import Mode, Reference, VerifyJob
-from emisso.blackbody.result import ContactLog, CorrectionTable
+from emisso.blackbody.result import ContactLog
 from emisso.blackbody.stability import Log
 from emisso.instrument import Identity
+from emisso.instrument.devices import CorrectionTable
 from emisso.labbook import LabBook, Session
 from emisso.live.journal import JobJournal
 

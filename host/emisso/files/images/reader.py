@@ -11,7 +11,7 @@ from emisso.files.images.matrix import check_matrix_size, matrix_thermogram
 from emisso.files.images.thermogram import DamagedImage, Thermogram
 from emisso.files.tables import TableOptions, read_table
 from emisso.files.text import read_bytes, read_head
-from emisso.files.unread import refuse_unread
+from emisso.files.unsupported import refuse_unsupported
 
 _JPEG = b"\xff\xd8\xff"
 _OTHER_PICTURES = (b"\x89PNG", b"GIF8", b"RIFF")
@@ -49,11 +49,11 @@ def read_image(path: str | Path, options: TableOptions | None = None) -> Thermog
     path, options = Path(path), options or TableOptions()
     if not is_picture(read_head(path)):
         check_matrix_size(path)
-        return _chosen(path, options, 1, lambda _: matrix_thermogram(read_table(path, options)))
+        return _chosen_frame(path, options, 1, lambda _: matrix_thermogram(read_table(path, options)))
     data = read_bytes(path)
     try:
         if data.startswith(tiff.SIGNATURES) and (pages := tiff.pages(data)):
-            return _chosen(
+            return _chosen_frame(
                 path,
                 options,
                 len(pages),
@@ -66,7 +66,7 @@ def read_image(path: str | Path, options: TableOptions | None = None) -> Thermog
         raise InputError(
             f"{path} cannot be read: {error}. Copy it from the camera again, or export it as a CSV matrix."
         ) from None
-    refuse_unread(data, path)
+    refuse_unsupported(data, path)
     raise InputError(
         f"{path} is an ordinary photo, or another maker's image: it holds no FLIR radiometric data. "
         "Use the camera's original file, since editing or messaging strips the data. For another maker's "
@@ -81,14 +81,16 @@ def _from_flir(data: bytes, path: Path, options: TableOptions) -> Thermogram:
             f"{path} is a compressed FLIR sequence (CSQ), and needs a JPEG-LS decoder. Install it with "
             'pip install "emisso[csq]", or export the frame as a CSV matrix from FLIR\'s software.'
         )
-    image = _chosen(path, options, len(frames), lambda index: flir_thermogram(frames[index], path))
+    image = _chosen_frame(path, options, len(frames), lambda index: flir_thermogram(frames[index], path))
     if unread:
         cut = f"{path.name}: left out what follows frame {len(frames):,}, which is damaged or cut short."
         return replace(image, warnings=(*image.warnings, cut))
     return image
 
 
-def _chosen(path: Path, options: TableOptions, count: int, read: Callable[[int], Thermogram]) -> Thermogram:
+def _chosen_frame(
+    path: Path, options: TableOptions, count: int, read: Callable[[int], Thermogram]
+) -> Thermogram:
     """The frame that the options name, or the mean of all. Without a choice, the first."""
     if options.frame == "mean":
         return replace(_mean(count, read), frames=count)

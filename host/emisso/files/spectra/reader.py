@@ -15,7 +15,7 @@ import numpy as np
 from emisso.errors import InputError
 from emisso.files.jobs import suggestion
 from emisso.files.limits import MAX_LINE_BYTES
-from emisso.files.spectra import columns, exports, headed, jcamp, omnic, opus, perkinelmer, spc
+from emisso.files.spectra import columns, exports, fixed_headers, jcamp, omnic, opus, perkinelmer, spc
 from emisso.files.spectra.axes import is_interferogram
 from emisso.files.spectra.sections import HEAD_ROWS
 from emisso.files.spectra.spectrum import (
@@ -32,7 +32,7 @@ from emisso.files.tables.delimited import find_separator, split_records
 from emisso.files.tables.reader import open_rows
 from emisso.files.tables.workbook import is_workbook
 from emisso.files.text import decode, decode_head, opened, read_bytes, read_head
-from emisso.files.unread import refuse_unread
+from emisso.files.unsupported import refuse_unsupported
 
 MOST_BYTES = 200_000_000
 
@@ -42,11 +42,11 @@ _NO_VALUE = 1e30  # libraries mark a gap by a number of this size or more, such 
 _HEAD = 8000
 _TEXT_FORMATS: tuple[tuple[str, re.Pattern[str], Callable[[str], list[Spectrum]]], ...] = (
     ("JCAMP-DX", jcamp.SIGNATURE, jcamp.parse),
-    ("LBNL glazing", headed.GLAZING, headed.glazing),
-    ("ECOSTRESS", headed.ECOSTRESS, headed.ecostress),
-    ("PerkinElmer text", headed.PERKINELMER_TEXT, headed.perkinelmer_text),
-    ("Agilent .asp", headed.AGILENT, headed.agilent),
-    ("optical constants", headed.OPTICAL_CONSTANTS, headed.optical_constants),
+    ("LBNL glazing", fixed_headers.GLAZING, fixed_headers.glazing),
+    ("ECOSTRESS", fixed_headers.ECOSTRESS, fixed_headers.ecostress),
+    ("PerkinElmer text", fixed_headers.PERKINELMER_TEXT, fixed_headers.perkinelmer_text),
+    ("Agilent .asp", fixed_headers.AGILENT, fixed_headers.agilent),
+    ("optical constants", fixed_headers.OPTICAL_CONSTANTS, fixed_headers.optical_constants),
 )
 _STATE_THEIR_AXIS = ("Bruker OPUS", "Omnic", "PerkinElmer", "JASCO text", "Shimadzu text")
 _UNCERTAINTY = re.compile(r"(?i)u($|[ _(])|.*uncertainty")
@@ -131,7 +131,7 @@ def read_spectra(
             check_size(0, len(found))
             names = _names(found)
             named = [replace(each, block=name, blocks=names) for each, name in zip(found, names, strict=True)]
-            return tuple(_settled(each, path, form, x_unit) for each in named)
+            return tuple(_tidied(each, path, form, x_unit) for each in named)
     except Damaged as fault:
         raise InputError(f"{path} {fault}. Copy or export it again from the spectrometer.") from None
 
@@ -142,7 +142,7 @@ def choose_block(
     """The block of that name or number; without either, the first of a preferred quantity, or the first."""
     if block is None:
         chosen = next((each for kind in prefer for each in spectra if each.quantity == kind), spectra[0])
-        if unused := [each.block for each in spectra if each is not chosen and _is_passed_over(each, chosen)]:
+        if unused := [each.block for each in spectra if each is not chosen and _needs_mention(each, chosen)]:
             warning = (
                 f"{chosen.path}: block {chosen.block} is used; to use another ({_listed(unused)}), name it."
             )
@@ -199,7 +199,7 @@ def _parse(path: Path, x_unit: str | None, options: TableOptions) -> tuple[str, 
     if is_workbook(head):
         return columns.parse(path, options, x_unit)
     if (form := _binary_format(head)) != "SPC":  # whose first bytes are flags, and may look like anything
-        refuse_unread(head, path)
+        refuse_unsupported(head, path)
     match form:
         case "Bruker OPUS":
             return form, opus.parse(path, read_bytes(path, MOST_BYTES))
@@ -255,7 +255,7 @@ def _names(spectra: list[Spectrum]) -> tuple[str, ...]:
     )
 
 
-def _settled(spectrum: Spectrum, path: Path, form: str, x_unit: str | None) -> Spectrum:
+def _tidied(spectrum: Spectrum, path: Path, form: str, x_unit: str | None) -> Spectrum:
     """With x ascending, gaps as NaN, and warnings that name the file."""
     x, y, warnings = spectrum.x, spectrum.y, list(spectrum.warnings)
     if len(x) != len(y) or not np.isfinite(x).all() or np.abs(x).max() > 1e15:
@@ -275,7 +275,7 @@ def _settled(spectrum: Spectrum, path: Path, form: str, x_unit: str | None) -> S
     )
 
 
-def _is_passed_over(one: Spectrum, chosen: Spectrum) -> bool:
+def _needs_mention(one: Spectrum, chosen: Spectrum) -> bool:
     """A block that could be meant in place of the chosen one, or a column that nothing else will read.
 
     OPUS's reference beam, a glazing's back, uncertainties and the marks in our own files are neither.

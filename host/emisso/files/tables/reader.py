@@ -18,7 +18,7 @@ from emisso.files.tables.sheet import Source
 from emisso.files.tables.table import Table
 from emisso.files.tables.workbook import HIDDEN, is_workbook, workbook_records
 from emisso.files.text import decode, decode_head, read_bytes, read_head
-from emisso.files.unread import refuse_unread
+from emisso.files.unsupported import refuse_unsupported
 
 _HEAD_RECORDS = 500
 _LARGEST_LOOKED_INTO = 100_000_000  # bytes; a refusal must not fill the memory
@@ -100,7 +100,7 @@ def _decode(path: Path, options: TableOptions) -> tuple[Source, str]:
     head = read_head(path)
     # What an archive holds is listed at its end.
     whole = is_workbook(head) and path.stat().st_size <= _LARGEST_LOOKED_INTO
-    refuse_unread(read_bytes(path) if whole else head, path)
+    refuse_unsupported(read_bytes(path) if whole else head, path)
     if is_workbook(head):
         return Source("Excel", marked={}), ""
     separator = check_limits(path, options)

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from emisso.errors import InputError
-from emisso.files.formulas import as_typed
 from emisso.files.tables import times
 from emisso.files.tables.account import list_rows
 from emisso.files.tables.cells import NO_READING, NUMBER, CellError, Floats, Mask, is_time, refuse
@@ -19,9 +18,10 @@ from emisso.files.tables.time_columns import axis_from_columns
 from emisso.files.tables.unit_choice import stated_unit, written_unit
 from emisso.files.tables.units import CELSIUS, PERCENT, Unit, parse_unit
 from emisso.files.tables.wild import LIKELY_SETPOINTS, NO_READING_CODES, error_values, wild_values
+from emisso.files.text import as_typed
 
 _SECOND, _FRACTION = Unit("s", "time"), Unit("fractions of 1", "ratio")
-_SECONDED = 0.05  # two thermometers on one source agree within this share of the reading
+_CONFIRMING_SHARE = 0.05  # two thermometers on one source agree within this share of the reading
 _NEVER_TEMPERATURES = ("voltage", "heat flux", "ratio", "resistance", "current")
 
 
@@ -169,7 +169,7 @@ class Table(Sheet):
         for column in map(self.column, keys):
             parsed = self._parse(column)
             self.use(column)
-            self._check_alive(column, np.isnan(parsed.values) | parsed.errors)
+            self._refuse_open_channel(column, np.isnan(parsed.values) | parsed.errors)
             found = [(np.isnan(parsed.values), "no reading", ""), (parsed.errors, "an error value", "")]
             if not keep_wild and "wild" not in self.options.keep:
                 found.append((self._wild(column), "a wild value, far from those around it,", "wild"))
@@ -265,7 +265,7 @@ class Table(Sheet):
                 values, typed = parse_numbers(self.cells[:, column.index], self.notation)
             unit = typed or column.unit
             errors = error_values(values, thermometer=unit is None or unit.family == "temperature")
-            self._unless_seconded(column, values, errors, errors & np.isin(values, LIKELY_SETPOINTS))
+            self._unflag_if_confirmed(column, values, errors, errors & np.isin(values, LIKELY_SETPOINTS))
             self._parsed[column.index] = _Parsed(values, typed, errors)
         return self._parsed[column.index]
 
@@ -273,11 +273,11 @@ class Table(Sheet):
         parsed = self._parse(column)
         if (wild := parsed.wild) is None:
             wild = wild_values(np.where(parsed.errors, np.nan, parsed.values))
-            self._unless_seconded(column, parsed.values, wild, wild & (not self.is_log))
+            self._unflag_if_confirmed(column, parsed.values, wild, wild & (not self.is_log))
             self._parsed[column.index] = replace(parsed, wild=wild)
         return wild
 
-    def _unless_seconded(self, column: Column, values: Floats, flags: Mask, doubtful: Mask) -> None:
+    def _unflag_if_confirmed(self, column: Column, values: Floats, flags: Mask, doubtful: Mask) -> None:
         """Clear the flag where another column leaps to much the same value, as at a calibration's point."""
         if not doubtful.any() or flags.all():
             return
@@ -286,9 +286,13 @@ class Table(Sheet):
         for row in np.flatnonzero(doubtful)[:1000].tolist():
             beside = ordinary[max(np.searchsorted(ordinary, row) - 1, 0)]
             for other in others:
-                here, there = (_roughly(self.cells[at, other.index]) - values[row] for at in (row, beside))
+                here, there = (
+                    _plain_number(self.cells[at, other.index]) - values[row] for at in (row, beside)
+                )
                 # The sensors of one logger fail together, and then give the very same code.
-                if (here or not self.is_log) and abs(here) <= _SECONDED * abs(values[row]) < abs(there):
+                if (here or not self.is_log) and abs(here) <= _CONFIRMING_SHARE * abs(values[row]) < abs(
+                    there
+                ):
                     flags[row] = False
 
     def _values(self, column: Column, blank_ok: bool) -> Floats:
@@ -329,7 +333,7 @@ class Table(Sheet):
         )
         return f" ({'; '.join(cells[:3])}{'; …' * (len(cells) > 3)})" if cells else ""
 
-    def _check_alive(self, column: Column, gaps: Mask) -> None:
+    def _refuse_open_channel(self, column: Column, gaps: Mask) -> None:
         """Between its overloads, an open channel shows numbers that mean nothing."""
         cells = self.cells[gaps, column.index].tolist() if gaps.any() else []
         if gaps.all() or sum(bool(NUMBER.fullmatch(cell)) for cell in cells) > max(len(self) / 10, 2):
@@ -356,5 +360,5 @@ class Table(Sheet):
         )
 
 
-def _roughly(cell: str) -> float:
+def _plain_number(cell: str) -> float:
     return float(cell.replace(",", ".")) if re.fullmatch(r"[-+]?\d{1,15}([.,]\d*)?", cell) else np.nan

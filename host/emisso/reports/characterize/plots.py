@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from emisso.characterize.evaluation import instrument_terms
 from emisso.characterize.linearity import Linearity
 from emisso.characterize.reflections import Reflections
 from emisso.characterize.scatter import Scatter
 from emisso.characterize.spectra import BAND_UM, SpectralErrors
 from emisso.characterize.spot import Spot
 from emisso.characterize.stability import WINDOW_S, Stability
-from emisso.characterize.summary import instrument_terms
 from emisso.characterize.uniformity import Uniformity
 from emisso.emissometer import Setup
 from emisso.emissometer.profile import Surface

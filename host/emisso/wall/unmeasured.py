@@ -14,7 +14,7 @@ from emisso.wall.survey import Survey
 _FOIL_U_K, _FOIL_U_SHARE = 0.1, 0.1
 # Paint and plaster emit some 5 % less over the hemisphere than towards the camera, and vary by band.
 _HEMISPHERICAL_U = 0.04
-_UNSEEN = ("moisture", "sun", "wind", "thermal_bridges")
+_NOT_EVALUATED = ("moisture", "sun", "wind", "thermal_bridges")
 # A calm winter spell and steady heating: how far the two days before lay from the survey's temperatures.
 _CALM_INDOORS_K, _CALM_OUTDOORS_K = 0.5, 4.0
 
@@ -84,7 +84,9 @@ def storage_doubts(job: ThermographyJob, mean: Balance) -> Iterator[str]:
 
 
 def influences(job: ThermographyJob, mean: Balance) -> dict[str, Part]:
-    parts = dict.fromkeys(_UNSEEN if past_inputs(job, mean) else ("heat_storage", *_UNSEEN), Part(None))
+    parts = dict.fromkeys(
+        _NOT_EVALUATED if past_inputs(job, mean) else ("heat_storage", *_NOT_EVALUATED), Part(None)
+    )
     if mean.room_reflected:
         # U is referred to the air, but the standards' U to the air and the room's surfaces together.
         shift = abs((mean.surroundings_k - mean.room_k) / mean.difference_k)

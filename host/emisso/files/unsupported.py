@@ -110,7 +110,7 @@ _ZIP, _COMPOUND, _JPEG = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\xff\xd8\xff"
 _HEAD_BYTES = 4096
 
 
-def refuse_unread(data: bytes, path: Path) -> None:
+def refuse_unsupported(data: bytes, path: Path) -> None:
     """Raise InputError if these are the bytes of a format that is known but not read, with how to export.
 
     Text and Excel workbooks pass, whatever their file is called.

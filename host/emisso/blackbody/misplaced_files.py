@@ -9,9 +9,10 @@ from emisso.blackbody.checks import exceeds
 from emisso.blackbody.comparison import far_from
 from emisso.blackbody.job import VerifyJob
 from emisso.blackbody.result import ModeResult
-from emisso.blackbody.stability import WINDOW_S, Floats
+from emisso.blackbody.stability import WINDOW_S
 from emisso.errors import InputError
 from emisso.files.tables.units import FAHRENHEIT, KELVIN
+from emisso.uncertainty import Array
 
 # Neighbouring modes may lie closer than `far_from` can tell. A reading is another mode's if it is this many
 # times nearer to that setpoint than to its own.
@@ -52,13 +53,13 @@ def _is_another_modes(job: VerifyJob, mode: ModeResult, reading_c: float) -> boo
     return off_k > mode.limits.uncertainty_k and any(_NEARER * abs(reading_c - at) < off_k for at in others_c)
 
 
-def _heads_for(mode: ModeResult, logged_c: Floats, goal_c: float) -> bool:
+def _heads_for(mode: ModeResult, logged_c: Array, goal_c: float) -> bool:
     """Whether the log comes near the goal, or will."""
     near = not all(far_from(reading_c, goal_c) for reading_c in logged_c)
     return near or _closes_in(mode, logged_c, goal_c)
 
 
-def _closes_in(mode: ModeResult, logged_c: Floats, goal_c: float) -> bool:
+def _closes_in(mode: ModeResult, logged_c: Array, goal_c: float) -> bool:
     """Whether the log, carried on as it goes, covers most of the way that is left."""
     windows = (mode.stability.t_s - mode.stability.t_s[0]) // WINDOW_S
     first_c, second_c, third_c = (float(logged_c[windows == number].mean()) for number in range(3))
