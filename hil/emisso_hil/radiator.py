@@ -8,8 +8,8 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from emisso.files.jobs import JobModel
-from emisso_hil.glow import Band, glowing_at_c, grey_glow
 from emisso_hil.plant import Plant
+from emisso_hil.radiance import Band, glowing_at_c, grey_glow
 
 Kelvin = Annotated[float, Field(ge=-1000, le=1000)]
 Noise = Annotated[float, Field(ge=0, le=100)]

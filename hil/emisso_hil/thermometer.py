@@ -6,8 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from emisso.files.jobs import JobModel
-from emisso_hil.glow import glow, glowing_at_c, grey_glow
 from emisso_hil.plant import Plant
+from emisso_hil.radiance import glow, glowing_at_c, grey_glow
 from emisso_hil.radiator import Error, Noise, RadiatorSpec, displayed, error_of
 
 Wavelength = Annotated[float, Field(ge=0.2, le=100)]

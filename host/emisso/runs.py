@@ -51,7 +51,17 @@ class RunOptions(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Issued:
-    """A report that is in the lab book as `session`, and the folder that was asked for it, if any."""
+    """A live run's report, which is in the lab book.
+
+    Attributes
+    ----------
+    report
+        It has not been saved to a folder.
+    session
+        Its number in the book.
+    out, overwrite
+        The folder that was asked for it, if any, and whether files there may be replaced.
+    """
 
     report: Report
     session: int
@@ -60,7 +70,31 @@ class Issued:
 
 
 def run_measure(setup: Setup | None, bench: Bench, book: LabBook, **options: Unpack[RunOptions]) -> Issued:
-    """Calibrate the emissometer and measure the plan's samples. To resume, `setup` may be None."""
+    """Calibrate the emissometer and measure a plan's samples, as `emisso measure` does.
+
+    Parameters
+    ----------
+    setup
+        From `emisso.emissometer.prepare`. To resume, it may be None.
+    bench
+        From `emisso.live.open_bench`.
+    book
+        The open lab book.
+    **options
+        `resume` goes on with the latest interrupted session, and `session` with the one of that number. `out`
+        is the folder for the report, and `overwrite` lets it replace files. The folder is checked before the
+        first reading, and remembered for a resumed run; the caller saves the report there.
+
+    Returns
+    -------
+    Issued
+        The report, which is in the lab book by now. The heater is off when this returns or raises.
+
+    Raises
+    ------
+    InputError, InstrumentError, KeyboardInterrupt
+        If the run cannot begin, or is stopped. No reading is lost.
+    """
     from emisso.emissometer.session import Measuring
     from emisso.reports.emissometer import FILES, emissivity_report
 
@@ -77,7 +111,27 @@ def run_measure(setup: Setup | None, bench: Bench, book: LabBook, **options: Unp
 def run_characterize(
     work: Work, bench: Bench, book: LabBook, *, monte_carlo: bool = False, **options: Unpack[RunOptions]
 ) -> Issued:
-    """Take the live items of a characterisation, and evaluate them together with those from files."""
+    """Take the live items of a characterisation, and evaluate them together with those from files.
+
+    Parameters
+    ----------
+    work
+        From `emisso.characterize.load_work`.
+    bench, book, **options
+        As for `run_measure`.
+    monte_carlo
+        Whether to check the budgets by Monte Carlo.
+
+    Returns
+    -------
+    Issued
+        The report, with the new profile among its files. The heater is off when this returns or raises.
+
+    Raises
+    ------
+    InputError, InstrumentError, KeyboardInterrupt
+        If the run cannot begin, or is stopped. No reading is lost.
+    """
     from emisso.characterize import characterize
     from emisso.characterize.live import Characterizing
     from emisso.reports.characterize import PROFILE_FILE, STEM, characterize_report
@@ -103,7 +157,29 @@ def run_verify(
     monte_carlo: bool = False,
     **options: Unpack[RunOptions],
 ) -> Issued:
-    """Verify or calibrate a radiator, measuring what the job has no files for."""
+    """Verify or calibrate a radiator, measuring what the job has no files for.
+
+    Parameters
+    ----------
+    job
+        A `VerifyJob`, or the path of its file.
+    bench, book, **options
+        As for `run_measure`.
+    write_corrections
+        Whether to store the corrections in the controller afterwards.
+    monte_carlo
+        Whether to check each budget by Monte Carlo.
+
+    Returns
+    -------
+    Issued
+        The certificate or the notice, with the protocol. The heater is off when this returns or raises.
+
+    Raises
+    ------
+    InputError, InstrumentError, KeyboardInterrupt
+        If the run cannot begin, or is stopped. No reading is lost.
+    """
     from emisso.blackbody.drafts import missing_keys
     from emisso.blackbody.evaluation import open_job
     from emisso.blackbody.live.session import Verifying, checked_for_today
@@ -129,7 +205,27 @@ def run_calibrate(
     monte_carlo: bool = False,
     **options: Unpack[RunOptions],
 ) -> Issued:
-    """Calibrate the job's thermometers at each of its points that has only a setpoint."""
+    """Calibrate the job's thermometers at each of its points that has only a setpoint.
+
+    Parameters
+    ----------
+    job
+        A `CalibrateJob`, or the path of its file.
+    bench, book, **options
+        As for `run_measure`.
+    monte_carlo
+        Whether to check each budget by Monte Carlo.
+
+    Returns
+    -------
+    Issued
+        A certificate for each thermometer. The heater is off when this returns or raises.
+
+    Raises
+    ------
+    InputError, InstrumentError, KeyboardInterrupt
+        If the run cannot begin, or is stopped. No reading is lost.
+    """
     from emisso.reports.thermometer.report import FILES, calibration_report
     from emisso.thermometer.live.session import Calibrating
 

@@ -15,8 +15,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emisso.blackbody.comparison import Series, Sight, band_limits_um, band_name
-from emisso.blackbody.job import CorrectionPoints, Mode, VerifyJob
+from emisso.blackbody.job import Mode, VerifyJob
 from emisso.errors import InputError
+from emisso.files.jobs import Corrections
 from emisso.radiometry import (
     ZERO_CELSIUS_K,
     band_radiance,
@@ -55,7 +56,7 @@ def settings_at(job: VerifyJob, mode: Mode) -> Settings | None:
     return None if own == radiator else Settings(own, radiator, job.room.temperature_c)
 
 
-def corrections_at(job: VerifyJob, mode: Mode, sight: Sight) -> CorrectionPoints:
+def corrections_at(job: VerifyJob, mode: Mode, sight: Sight) -> Corrections:
     """The table of the standard's certificate that holds at this sight."""
     standard = job.standard_for(mode)
     if standard is None:
@@ -110,7 +111,7 @@ def obstacles(job: VerifyJob, mode: Mode, sights: Sequence[Sight]) -> Iterator[s
             )
 
 
-def beyond_table_k(table: CorrectionPoints, reading_c: float) -> float:
+def beyond_table_k(table: Corrections, reading_c: float) -> float:
     return max(table[0][0] - reading_c, reading_c - table[-1][0], 0.0)
 
 

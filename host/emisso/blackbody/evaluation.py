@@ -14,9 +14,8 @@ from emisso.blackbody.conversion import corrected
 from emisso.blackbody.drafts import draft_reasons
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.misplaced_files import require_own_files
-from emisso.blackbody.readings import Notes, read_comparison, read_log
+from emisso.blackbody.readings import Notes, read_comparison, read_log, shown_step
 from emisso.blackbody.remarks import job_remarks, mode_remarks
-from emisso.blackbody.resolution import shown_step
 from emisso.blackbody.result import ModeResult, Verification
 from emisso.blackbody.stability import Log, Stability, stability
 from emisso.errors import InputError

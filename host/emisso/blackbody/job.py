@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
-    AfterValidator,
     Field,
     NonNegativeFloat,
     PositiveFloat,
@@ -14,8 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
-from emisso.files.quantities import Number
+from emisso.files.jobs import Celsius, Corrections, JobModel, JobPath, Number, suggestion
 from emisso.files.tables import TableOptions
 from emisso.instrument.drivers.scpi import USUAL_QUERY
 from emisso.particulars import Certificate as Certificate
@@ -25,7 +23,7 @@ from emisso.particulars import Particulars
 from emisso.particulars import Party as Party
 from emisso.particulars import Words as Words
 from emisso.particulars.keys import Registrable
-from emisso.particulars.register import PAPERS, with_registered
+from emisso.particulars.register import CERTIFICATE_KEYS, with_registered
 
 if TYPE_CHECKING:
     from emisso.labbook.register import Equipment
@@ -38,19 +36,9 @@ Angle = Annotated[float, Field(gt=-90, lt=90)]
 Emissivity = Annotated[float, Field(ge=0.1, le=1)]
 Resolution = Annotated[float, Field(ge=0, le=10)]
 Wavelength = Annotated[float, Field(ge=0.1, le=1000)]
-CorrectionPoints = tuple[tuple[Celsius, Annotated[Number, Field(ge=-100, le=100)]], ...]
 
 STANDARD_KINDS = ("blackbody", "fixed-point", "pyrometer")
 COMPARATOR_KINDS = ("comparator", "spectrocomparator")
-
-
-def _in_order(points: CorrectionPoints) -> CorrectionPoints:
-    if len(dict(points)) < len(points):
-        raise ValueError("gives one temperature twice. Keep one correction for each.")
-    return tuple(sorted(points))
-
-
-Corrections = Annotated[CorrectionPoints, AfterValidator(_in_order)]
 
 
 class Documented(JobModel):
@@ -177,7 +165,9 @@ class Reference(Registrable):
 def _reference_keys(entry: "Equipment") -> dict[str, Any]:
     """What the register has of an instrument, as far as its kind takes part in a comparison."""
     known = entry.kind in (*STANDARD_KINDS, *COMPARATOR_KINDS)
-    keys = PAPERS | ({"limit_k", "expanded_uncertainty_k", "coverage_factor", "band_um"} if known else set())
+    keys = CERTIFICATE_KEYS | (
+        {"limit_k", "expanded_uncertainty_k", "coverage_factor", "band_um"} if known else set()
+    )
     if entry.kind in STANDARD_KINDS:
         keys |= {"corrections", "band_corrections", "emissivity_setting"}
         keys |= {"temperature_c" if entry.kind == "fixed-point" else "resolution_k"}

@@ -1,16 +1,16 @@
 """A mode's log and its pairs, from files."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from emisso.blackbody.comparison import LEAST_PAIRS, Pair, Series, Sight, Steps, band_name, require_pairs
 from emisso.blackbody.job import Mode, VerifyJob
-from emisso.blackbody.resolution import shown_step, written_step
 from emisso.blackbody.stability import SLOWEST_S, Log
 from emisso.errors import InputError
 from emisso.files.tables import Column, Table, read_table
@@ -23,6 +23,10 @@ _REFERENCE = ("reference_c", "standard_c", "pyrometer_c")
 _STANDARD = ("standard_c", "reference_c", "pyrometer_c")
 _RADIATOR = ("radiator_c", "thermometer_c")
 _FIXED_POINT_AGREES_K = 0.05
+# Decimal steps of 1, 2 and 5, and the binary ones of digital sensors; coarsest first.
+_STEPS = (1, 0.5, 0.25, 0.2, 0.125, 0.1, 0.0625, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
+_SINGLE_PRECISION = 1.2e-7  # a logger that keeps 24 bits writes 300.1 as 300.100006
+_DECIMALS = re.compile(r"[.,](\d+)(?:[eE]([-+]?\d{1,2}))?\D*$")
 
 
 class Notes(NamedTuple):
@@ -45,7 +49,7 @@ def read_log(job: VerifyJob, mode: Mode) -> tuple[Log, Notes]:
     channels = [
         table.temperatures_c(each, gaps_ok=True) if each else None for each in (thermometer, reference)
     ]
-    kept = ~_lapses(t_s, channels)
+    kept = ~_spare_gaps(t_s, channels)
     table.name_left_out(table.rows[~kept], "for want of a reading")
     thermometer_c, reference_c = (None if channel is None else channel[kept] for channel in channels)
     return Log(str(mode.log), t_s[kept], thermometer_c, reference_c, table.rows[kept]), _notes(table)
@@ -84,7 +88,7 @@ def _only_channel(table: Table) -> Column:
     return found[0] if len(found) == 1 else table.column(_THERMOMETER)
 
 
-def _lapses(t_s: Array, channels: Sequence[Array | None]) -> NDArray[np.bool_]:
+def _spare_gaps(t_s: Array, channels: Sequence[Array | None]) -> NDArray[np.bool_]:
     """The rows without a reading that a fast log can spare. Whether others matter depends on their time."""
     lost = np.any([np.isnan(channel) for channel in channels if channel is not None], axis=0)
     read_s = np.concatenate([[-np.inf], t_s[~lost], [np.inf]])
@@ -139,3 +143,27 @@ def _question_other_columns(table: Table, sights: Sequence[Sight]) -> None:
                 f'{table.path.name}: the pairs are pooled across the column "{column.name}". If it holds '
                 "bands, angles or locations, name it band_um, angle_deg or location: U lacks their spread."
             )
+
+
+def shown_step(readings: ArrayLike, written: float | None = None) -> float:
+    """The coarsest usual step of which every reading is a multiple, or 0 if it is under 0.001.
+
+    Identical readings show no step. Theirs is `written`, or else the worth of their last digit but 0.
+    """
+    values = np.asarray(readings, dtype=float)
+    steps: Iterable[float] = _STEPS
+    if np.ptp(values) == 0:
+        if written is not None:
+            return written
+        steps = (1, 0.1, 0.01, 0.001)
+    dust = _SINGLE_PRECISION * max(np.abs(values).max(), 1)
+    for step in steps:
+        if (np.abs(values - step * np.round(values / step)) <= dust).all():
+            return float(step)
+    return 0.0
+
+
+def written_step(cells: Iterable[str]) -> float:
+    """The worth of the finest digit that any of these numbers is written with."""
+    found = [_DECIMALS.search(cell) for cell in cells]
+    return 10.0 ** min((int(m[2] or 0) - len(m[1]) for m in found if m), default=0)

@@ -18,7 +18,7 @@ _FIXED_POINT_WITHIN_K = 1.0
 
 def require_conditions(job: VerifyJob, source: str, day: datetime.date) -> None:
     """The scope, the room, the operator, and the references on the day of measurement."""
-    _refuse(source, [*_scope(job), *_room(job), *_papers(job, day)])
+    _refuse(source, [*_scope(job), *_room(job), *_certificate_breaches(job, day)])
 
 
 def require_modes(job: VerifyJob, source: str) -> None:
@@ -78,7 +78,7 @@ def _room(job: VerifyJob) -> Iterator[str]:
         yield "room.undisturbed is false (OIML 5.1). Remove the vibration, field or stray radiation."
 
 
-def _papers(job: VerifyJob, day: datetime.date) -> Iterator[str]:
+def _certificate_breaches(job: VerifyJob, day: datetime.date) -> Iterator[str]:
     for reference in job.references:
         if reference.valid_until and reference.valid_until < day:
             yield (

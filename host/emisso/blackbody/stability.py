@@ -243,7 +243,10 @@ def _grid(steps: Array) -> float:
 
 
 class Settled(NamedTuple):
-    """Not `exact` where the log shows nothing of the minute before: it may have settled sooner."""
+    """When a radiator had in fact settled. The verdict rests on the documented time, which may be later.
+
+    It is not `exact` where the log shows nothing of the minute before: it may have settled sooner.
+    """
 
     minutes: float
     exact: bool = True

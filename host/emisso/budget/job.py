@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from emisso.budget.formula import FUNCTIONS, NAME
-from emisso.files.jobs import JobModel, suggestion
-from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, Number, QuantitySpec
+from emisso.files.jobs import JobModel, Number, suggestion
+from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, QuantitySpec
 from emisso.particulars import ReportParticulars
 
 MOST_INPUTS = 200

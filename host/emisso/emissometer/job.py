@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat, field_validator, model_validator
 
 from emisso.emissometer.profile import BUILT_IN_PROFILES, Fraction, Surface
 from emisso.emissometer.readings import RESERVED_TARGETS
@@ -31,7 +31,6 @@ Term = Literal[
     "repeatability",
     "homogeneity",
 ]
-Positive = Annotated[float, Field(gt=0)]
 
 # A surface outside this range frosts, or cools too fast to be read; more likely it is not in °C.
 _SURFACE_RANGE_C = (-20.0, 60.0)
@@ -75,14 +74,14 @@ class Standards(JobModel):
 
 
 class Rules(JobModel):
-    hemisphere_tolerance_k: Positive = 0.25
+    hemisphere_tolerance_k: PositiveFloat = 0.25
     steady_s: Annotated[float, Field(ge=0, le=3600)] = 60.0
-    warm_up_limit_s: Positive = 3600.0
+    warm_up_limit_s: PositiveFloat = 3600.0
     interval_s: Annotated[float, Field(ge=0, le=3600)] = 30.0
     exposure_s: Annotated[float, Field(ge=2)] = 3.0
-    calibration_s: Positive = 600.0
-    check_tolerance: Positive = 0.005
-    detector_drift_k: Positive = 2.0
+    calibration_s: PositiveFloat = 600.0
+    check_tolerance: PositiveFloat = 0.005
+    detector_drift_k: PositiveFloat = 2.0
 
     @model_validator(mode="after")
     def _room_for_a_sample(self) -> Self:
@@ -115,7 +114,7 @@ class Reference(JobModel):
 
     value: Annotated[float, Field(ge=-0.1, le=1.1)] | None = None
     U: Fraction | None = None
-    k: Positive = 2.0
+    k: PositiveFloat = 2.0
     standards_u: Fraction = 0.0  # the part of its u that is owed to this job's own standards
     result: JobPath | None = None
     sample: str | None = None  # its name in that result, if another

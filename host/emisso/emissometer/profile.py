@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat
 
 from emisso.errors import InputError
 from emisso.files.jobs import JobModel, parse_job, read_toml
@@ -13,14 +13,13 @@ from emisso.files.jobs import JobModel, parse_job, read_toml
 PROFILE_VERSION = 1
 
 Surface = Literal["mirror", "bare-metal", "coated-foil", "structured-foil", "other"]
-NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
 class Hemisphere(JobModel):
     temperature_c: Annotated[float, Field(ge=50, le=300)] = 100.0
-    stability_k: NonNegative | None = None  # span of 30-s means over 600 s
-    uniformity_k: NonNegative | None = None
+    stability_k: NonNegativeFloat | None = None  # span of 30-s means over 600 s
+    uniformity_k: NonNegativeFloat | None = None
     coating_emissivity: Annotated[float, Field(ge=0.3, le=1)] | None = None
     coating_u: Fraction = 0.015
 
@@ -28,13 +27,13 @@ class Hemisphere(JobModel):
 class Detector(JobModel):
     linearity: Fraction = 0.003  # relative spread of the slope
     linearity_below: Fraction = 0.2  # the emissivity up to which that is established
-    spot_mm: NonNegative = 20.0
+    spot_mm: NonNegativeFloat = 20.0
 
 
 class Temperatures(JobModel):
     room_c: Annotated[float, Field(ge=-20, le=45)] = 20.0
-    sample_u_k: NonNegative = 3.0
-    standards_u_k: NonNegative = 1.0
+    sample_u_k: NonNegativeFloat = 3.0
+    standards_u_k: NonNegativeFloat = 1.0
 
 
 class Residuals(JobModel):

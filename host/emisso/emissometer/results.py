@@ -41,7 +41,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Declaration:
-    """`value` is None where there are too few readings to declare one."""
+    """The value that a maker declares for a product; None where there are too few readings for one."""
 
     value: float | None
     floor_applied: bool

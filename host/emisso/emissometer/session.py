@@ -4,11 +4,11 @@ from datetime import date
 from os import PathLike
 from typing import Any
 
+from emisso.emissometer.acceptance import Acceptance
 from emisso.emissometer.hemisphere import HemisphereWatch
 from emisso.emissometer.job import Plan
 from emisso.emissometer.journal import Journal
 from emisso.emissometer.readings import CHECK, HIGH, LOW
-from emisso.emissometer.referee import Referee
 from emisso.emissometer.results import EmissivityResult
 from emisso.emissometer.schedule import Step, next_step, readings_left
 from emisso.emissometer.setup import Setup
@@ -35,7 +35,23 @@ _WAITING_THRESHOLD_UV = 200.0
 
 
 def load_plan(path: str | PathLike[str]) -> Plan:
-    """Read the plan of a live session."""
+    """Read the plan of a live session.
+
+    Parameters
+    ----------
+    path
+        The plan's TOML file.
+
+    Returns
+    -------
+    Plan
+        For `prepare`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, a key is wrong, or the plan has no samples.
+    """
     plan = load_job(path, Plan)
     if not plan.samples:
         raise InputError(f'{path} has no samples. Add a table such as [samples."Foil A"] for each.')
@@ -93,7 +109,7 @@ class _Steps:
         self.bench, self.journal, self.thermopile = bench, journal, thermopile
         self.setup, self.rules, self.now_s = journal.setup, journal.setup.plan.rules, journal.now_s
         self.earlier = len(journal.readings)
-        self.referee = Referee(journal, bench)
+        self.acceptance = Acceptance(journal, bench)
 
     def step(self) -> Step | None:
         return next_step(self.setup, self.journal.readings, self.journal.skipped, self.earlier, self.now_s())
@@ -105,45 +121,45 @@ class _Steps:
             self._warn(warning)
         self.watch = HemisphereWatch(self.bench, self.setup.conditions.hemisphere_c, self.rules)
         while (step := self.step()) or not self._confirmed():
-            if step and self._rested(step) and (record := self._acquire(step)):
-                self.referee.keep(step.target, record, self.now_s())
+            if step and self._wait_until_ready(step) and (record := self._acquire(step)):
+                self.acceptance.keep(step.target, record, self.now_s())
 
     def _warn(self, text: str) -> None:
         self.bench.emit(Notice(text, "warning"))
 
-    def _look(self) -> float | None:
+    def _watch_hemisphere(self) -> float | None:
         """Seconds until the hemisphere is steady, as `HemisphereWatch.look` gives them."""
         remaining_s = self.watch.look()
         if self.watch.temperature_c is not None:
             self.journal.log_hemisphere(self.now_s(), self.watch.temperature_c)
         return remaining_s
 
-    def _rested(self, step: Step) -> bool:
+    def _wait_until_ready(self, step: Step) -> bool:
         """Wait for a steady hemisphere and the interval. False if the next step has changed meanwhile."""
         rest_s = max(self.rules.interval_s, _LEAST_REST_S)
         rested_at_s = max(((one.time_s or 0.0) + rest_s for one in self.journal.readings[-1:]), default=0.0)
         while self.step() == step:
-            remaining_s = self._look()
+            remaining_s = self._watch_hemisphere()
             if remaining_s is not None:
                 remaining_s = max(remaining_s, rested_at_s - self.now_s())
                 if remaining_s <= 0:
                     return True
             self.watch.show(remaining_s)
             self.bench.sleep(min(remaining_s or _IDLE_POLL_S, _IDLE_POLL_S))
-            self._obey(self.bench.poll(), step)
+            self._retake_or_skip(self.bench.poll(), step)
         return False
 
     def _confirmed(self) -> bool:
         """After the last reading, give the operator the chance to retake it."""
         self.bench.open_prompt(Ready("All is read.", None))
         while (request := self.bench.poll()) is None and not self.bench.unattended:
-            self._look()
+            self._watch_hemisphere()
             self.bench.sleep(POLL_S)
         self.bench.close_prompt(answered=True)
-        self._obey(request, None)
+        self._retake_or_skip(request, None)
         return request is None or request.action == "go"
 
-    def _obey(self, request: Answer | None, step: Step | None) -> None:
+    def _retake_or_skip(self, request: Answer | None, step: Step | None) -> None:
         # Never an earlier one: the operator may not have seen that the last was rejected already.
         accepted = [reading for reading in self.journal.readings[-1:] if not reading.rejected]
         if request is None or request.action == "go":
@@ -151,7 +167,7 @@ class _Steps:
         if request.action == "skip" and step and step.target in self.setup.plan.samples:
             self.journal.skip(self.now_s(), step.target)
         elif request.action == "retake" and accepted:
-            self.referee.reject(accepted[-1], request.reason or "retaken by the operator", self.now_s())
+            self.acceptance.reject(accepted[-1], request.reason or "retaken by the operator", self.now_s())
         else:
             self._warn(f"There is nothing to {request.action} now.")
 
@@ -167,8 +183,8 @@ class _Steps:
             if request and request.action == "go":
                 self._count_down()
                 break
-            self._obey(request, step)
-            if request or self._look() is None or self.step() != step:
+            self._retake_or_skip(request, step)
+            if request or self._watch_hemisphere() is None or self.step() != step:
                 self.bench.close_prompt(answered=False)
                 self.thermopile.abort()
                 return None
@@ -201,7 +217,7 @@ class _Steps:
         return state in ("running", "done")
 
     def _count_down(self) -> None:
-        self.thermopile.set_threshold(max(_LEAST_THRESHOLD_UV, 8 * self.referee.noise_uv))
+        self.thermopile.set_threshold(max(_LEAST_THRESHOLD_UV, 8 * self.acceptance.noise_uv))
         for seconds in range(_COUNTDOWN_S, 0, -1):
             self.bench.emit(Countdown(seconds))
             self.bench.sleep(1.0)

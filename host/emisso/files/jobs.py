@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -114,7 +115,33 @@ def _beside_job(value: Any, info: ValidationInfo) -> Any:
 JobPath = Annotated[Path, BeforeValidator(_beside_job)]
 """A path relative to the job file that names it; either kind of slash will do."""
 
+
+def number_only(value: Any) -> Any:
+    """Refuse true and false, which pydantic would take for 1 and 0."""
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}.")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _by_temperature(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if len(dict(points)) < len(points):
+        raise ValueError("gives one temperature twice. Keep one correction for each.")
+    return tuple(sorted(points))
+
+
 Celsius = Annotated[float, Field(gt=-273.15)]
+Number = Annotated[float, BeforeValidator(number_only)]
+OneOrMore = BeforeValidator(_as_list)
+"""For a list whose brackets may be left out around a single entry."""
+
+Corrections = Annotated[
+    tuple[tuple[Celsius, Annotated[Number, Field(ge=-100, le=100)]], ...], AfterValidator(_by_temperature)
+]
+"""Pairs of a temperature in °C and the K to add to a reading there."""
 
 
 def load_job(path: str | os.PathLike[str], model: type[Model]) -> Model:

@@ -5,10 +5,10 @@ import statistics
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeFloat, field_validator, model_validator
 
 from emisso.errors import InputError
-from emisso.files.jobs import JobModel
+from emisso.files.jobs import JobModel, Number, number_only
 from emisso.uncertainty import Distribution, Input, Limits, MonteCarloSettings, Part, coverage_factor
 from emisso.uncertainty.inputs import HALF_WIDTH_PER_U
 from emisso.uncertainty.montecarlo import FEWEST_DRAWS, MOST_DRAWS
@@ -17,25 +17,15 @@ _OTHER_NAMES = {"gaussian": "normal", "t": "normal", "uniform": "rectangular", "
 _FORMS = ("u", "U", "half_width", "resolution", "readings")
 
 
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError(f"must be a number, not {str(value).lower()}.")
-    return value
-
-
-Number = Annotated[float, BeforeValidator(_number)]
-Size = Annotated[float, Field(ge=0)]
-
-
 class UncertaintySpec(JobModel):
     """An uncertainty in one of its five forms; a bare number is `u`, and an empty table is not evaluated."""
 
-    u: Size | None = None
-    U: Size | None = None
+    u: NonNegativeFloat | None = None
+    U: NonNegativeFloat | None = None
     k: Annotated[float, Field(gt=0)] | None = None
     coverage: Annotated[float, Field(gt=0, lt=1)] | None = None
-    half_width: Size | None = None
-    resolution: Size | None = None
+    half_width: NonNegativeFloat | None = None
+    resolution: NonNegativeFloat | None = None
     readings: Annotated[list[Number], Field(min_length=2)] | None = None
     distribution: Distribution | None = None
     dof: Annotated[float, Field(ge=1, allow_inf_nan=True)] | None = None
@@ -45,7 +35,7 @@ class UncertaintySpec(JobModel):
     @classmethod
     def _from_number(cls, data: Any, check: Any) -> Any:
         if isinstance(data, int | float):
-            data = {"value" if "value" in cls.model_fields else "u": _number(data)}
+            data = {"value" if "value" in cls.model_fields else "u": number_only(data)}
         return check(data)
 
     @field_validator("distribution", mode="before")

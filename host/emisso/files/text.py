@@ -180,7 +180,7 @@ def _guess(data: bytes) -> Decoded:
 
 
 def guarded(text: str) -> str:
-    """A spreadsheet takes what follows an apostrophe as text."""
+    """Text for a CSV cell, with an apostrophe before it if a spreadsheet would run it as a formula."""
     return "'" + text if _needs_guard(text) else text
 
 

@@ -32,6 +32,22 @@ def _rows(reply: str, width: int) -> list[list[float]]:
 
 @dataclass(frozen=True)
 class LoopInfo:
+    """What a loop is.
+
+    Attributes
+    ----------
+    kind
+        "hemisphere" or "blackbody".
+    chip
+        The converter of its sensor.
+    min_c, max_c
+        The range of its setpoint, in °C.
+    cools
+        Whether it has a cooler.
+    tuned
+        Whether it has a model of its source.
+    """
+
     kind: str  # hemisphere or blackbody
     chip: str
     min_c: float
@@ -42,6 +58,32 @@ class LoopInfo:
 
 @dataclass(frozen=True)
 class LoopStatus:
+    """What a loop is doing.
+
+    Attributes
+    ----------
+    state
+        "off", "on", "tuning" or "tripped".
+    trip
+        The name of the trip, if there is one.
+    reading_c
+        The temperature in °C, or None while the sensor gives none.
+    setpoint_c, ramp_c
+        The setpoint, and where the ramp towards it has got to, in °C.
+    duty_percent
+        The drive. It is negative when cooling.
+    stable
+        Whether the board calls it stable.
+    instability_k, drift_k_min
+        Its own figures for that, in K and K/min, or None until it has them.
+    glitches
+        How many conversions it has rejected.
+    uptime_s
+        The time in s since the board started.
+    warning
+        Such as "more-power" or "may-be-hot". The SCPI reference lists them.
+    """
+
     state: str  # off, on, tuning or tripped
     trip: str | None
     reading_c: float | None
@@ -66,7 +108,10 @@ class TuneStatus:
 
 
 class Loop:
-    """Get one from `Controller.loop`."""
+    """One temperature loop of the controller. Get one from `Controller.loop`.
+
+    A setting that the board finds out of range raises InputError, and any other refusal InstrumentError.
+    """
 
     def __init__(
         self, request: Callable[[str], str], number: int, connection: Connection | None = None
@@ -81,10 +126,12 @@ class Loop:
         return self._request(f"SOUR{self.number}:{command}")
 
     def info(self) -> LoopInfo:
+        """What the loop is, and the range of its setpoint."""
         kind, chip, low, high, cools, tuned, *_ = self.source("INFO?").split(",")
         return LoopInfo(kind.lower(), chip, float(low), float(high), cools == "1", tuned == "1")
 
     def status(self) -> LoopStatus:
+        """What the loop is doing. A trip is reported here, and raised by `check`."""
         reply = self._if_known("STAT?;PROT:WARN?") if self._warns else None
         self._warns = reply is not None
         figures, _, warning = (reply or self.source("STAT?")).partition(";")
@@ -162,9 +209,11 @@ class Loop:
         self.configure("SPO", "setpoint in °C", setpoint_c)
 
     def rate_k_min(self) -> float:
+        """The rate of its ramp in K/min; 0 is as fast as the source can go."""
         return float(self.source("RATE?"))
 
     def cutout_c(self) -> float:
+        """The temperature in °C at which the loop trips."""
         return float(self.source("PROT:SCUT:LEV?"))
 
     def set_rate(self, rate_k_min: float) -> None:
@@ -172,6 +221,7 @@ class Loop:
         self.configure("RATE", "rate in K/min", rate_k_min)
 
     def set_cutout(self, cutout_c: float) -> None:
+        """Set the temperature in °C at which the loop trips."""
         self.configure("PROT:SCUT:LEV", "cutout in °C", cutout_c)
 
     def available_power_pct(self) -> float:
@@ -203,6 +253,7 @@ class Loop:
         return _rows(self.source("GAIN?"), 4)
 
     def set_gains(self, *row: float) -> None:
+        """Set the gain table, from rows of at_c, kp_per_k, ti_s and td_s in one flat list."""
         self.configure("GAIN", "gains", *row)
 
     def model(self) -> list[float]:
@@ -215,10 +266,12 @@ class Loop:
         return rows[0][1] if rows else 0.0
 
     def start_tune(self, target_c: float) -> None:
+        """Start an autotune towards a target in °C. `emisso.control.autotune` sees it through."""
         self._check_heatable()
         self.configure("TUNE", "target in °C", target_c)
 
     def tune_status(self) -> TuneStatus:
+        """How far the latest autotune has come, or how it ended."""
         state, detail, *numbers = self.source("TUNE:STAT?").split(",")
         return TuneStatus(
             state.lower(), detail, float(numbers[0]), float(numbers[1]), optional_number(numbers[2])
@@ -229,9 +282,11 @@ class Loop:
         return _rows(self.source("TUNE:PULS?"), 3)
 
     def corrections(self) -> CorrectionTable:
+        """The pairs of °C and K that the board adds to its readings."""
         return tuple((at_c, add_k) for at_c, add_k in _rows(self.source("CORR?"), 2))
 
     def set_corrections(self, table: CorrectionTable) -> None:
+        """Replace those pairs; none clears them. `Controller.save` keeps them through a reset."""
         if table:
             self.configure("CORR", "corrections", *(number for point in table for number in point))
         else:
@@ -248,6 +303,7 @@ class Loop:
         return self._connection.reserved(str(self.number), purpose)
 
     def off(self) -> None:
+        """Switch the output off."""
         with contextlib.suppress(BoardRestarted):  # which leaves every output off
             self._request(f"OUTP{self.number}:STAT 0")
 

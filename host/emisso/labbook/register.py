@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
 from emisso.errors import InputError
-from emisso.files.jobs import Celsius, JobModel, load_job, parse_job, suggestion
+from emisso.files.jobs import Celsius, Corrections, JobModel, load_job, parse_job, suggestion
 from emisso.files.text import folded
 from emisso.labbook.book import Entry, LabBook
 from emisso.labbook.issues import Relied
@@ -42,16 +42,6 @@ _Name = Annotated[str, StringConstraints(pattern=r"\S")]
 _Kelvins = Annotated[float, Field(ge=0, le=1000)]
 _Fraction = Annotated[float, Field(ge=0, le=1)]
 _Wavelength = Annotated[float, Field(ge=0.1, le=1000)]
-_Points = tuple[tuple[Celsius, Annotated[float, Field(ge=-100, le=100)]], ...]
-
-
-def _in_order(points: _Points) -> _Points:
-    if len(dict(points)) < len(points):
-        raise ValueError("gives one temperature twice. Keep one correction for each.")
-    return tuple(sorted(points))
-
-
-Corrections = Annotated[_Points, AfterValidator(_in_order)]
 
 
 class Equipment(JobModel):

@@ -18,7 +18,7 @@ from pydantic import (
 
 from emisso.errors import InputError
 from emisso.files.jobs import Celsius, JobModel, JobPath, parse_job, read_toml
-from emisso.particulars.register import PAPERS, with_registered
+from emisso.particulars.register import CERTIFICATE_KEYS, with_registered
 
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500)]
 Label = Annotated[Words, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
@@ -153,7 +153,7 @@ class ReportParticulars(Particulars):
     @classmethod
     def _from_register(cls, job: Any) -> Any:
         return with_registered(
-            job, "equipment", lambda one: one.model_dump(include=PAPERS, exclude_none=True)
+            job, "equipment", lambda one: one.model_dump(include=CERTIFICATE_KEYS, exclude_none=True)
         )
 
     @property

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     BookSource = LabBook | str | PathLike[str] | None
 
-PAPERS = {"name", "serial", "certificate", "valid_until", "traceable_to"}
+CERTIFICATE_KEYS = {"name", "serial", "certificate", "valid_until", "traceable_to"}
 # These are how an instrument was used, not what its certificate says, so a job may differ.
 _SETTINGS = {"emissivity_setting", "band_um", "resolution_k"}
 

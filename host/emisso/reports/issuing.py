@@ -13,9 +13,8 @@ from typing import Any
 
 from emisso.errors import InputError
 from emisso.files.content import Content, changed, content_of, digest
-from emisso.files.text import noting_reads
+from emisso.files.text import folded, noting_reads
 from emisso.labbook import Issue, LabBook, Session
-from emisso.labbook.issues import folded
 from emisso.particulars import Certificate, using_register
 from emisso.reports.document import Block, Document, Notice, Text
 from emisso.reports.jsonfile import plain
@@ -34,7 +33,17 @@ _MOST_SHOWN = 3
 
 @dataclass(frozen=True)
 class Filed:
-    """The report to deliver, and its `session` in `book` if it is in one. `again` if it was there already."""
+    """A report, and its place in the lab book.
+
+    Attributes
+    ----------
+    report
+        The one to deliver.
+    session, book
+        Its session's number and the book's path, if it is in one.
+    again
+        Whether it was there already.
+    """
 
     report: Report
     session: int | None = None
@@ -51,13 +60,30 @@ def issue(
 ) -> Filed:
     """Make a job's report, and enter it in the lab book if it has a number or is a blackbody's.
 
-    `make` loads the job from its file, evaluates it and returns the report. The job and the files that it
-    reads are the document's content, with any `options` that stand in for keys of the job. If the number was
-    issued with that content, the report is the one of that time, with a warning if today's result differs.
-    With `record` false the book is only read, and only for equipment that the job names from its register.
+    The job and the files that it reads are the document's content. If the number was issued with that
+    content, the report is the one of that time, with a warning if today's result differs.
 
-    Raises InputError if the number was issued with other content, or if what an amendment supersedes is not
-    in the book or is superseded already.
+    Parameters
+    ----------
+    make
+        It loads the job from its file, evaluates it and returns the report.
+    book
+        The lab book, if not the usual one.
+    record
+        If false, the book is only read, and only for equipment that the job names from its register.
+    options
+        Whatever stands in for keys of the job, and so counts as content too.
+
+    Returns
+    -------
+    Filed
+        The report to deliver.
+
+    Raises
+    ------
+    InputError
+        If the number was issued with other content, or what an amendment supersedes is not in the book or is
+        superseded already.
     """
     with using_register(book), noting_reads() as paths:
         report = make()

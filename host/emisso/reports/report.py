@@ -31,11 +31,30 @@ class Filing:
 
 @dataclass(frozen=True)
 class Report:
-    """Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and what `files` makes by name.
+    """A result in all its forms: a document for people, JSON for programs, and files.
 
-    `replaces` names files of an earlier report that must not stay beside this one, and `earlier` finds more
-    in the folder. `printer` makes the PDF from the document and its pictures, if that is not the plain one.
-    A `stored` report has only its `files`.
+    Attributes
+    ----------
+    stem
+        Its files are `<stem>.json`, `<stem>.pdf`, a PNG a figure, and `files`.
+    document
+        The text, tables and figures.
+    data
+        The keys of its JSON.
+    files
+        A function that makes each further file, by name.
+    favourable
+        False if the verdict is unfavourable, for which a command's exit status is 1.
+    pdf, printer
+        Whether it has `<stem>.pdf`; and what makes that from the document and its pictures, if it is not the
+        plain one.
+    replaces, earlier
+        The files of an earlier report that must not stay beside this one, and a function that finds more of
+        them in the folder.
+    filing
+        How it enters the lab book, if it can.
+    stored
+        Whether it came from the lab book, and so has only its `files`.
     """
 
     stem: str
@@ -72,7 +91,15 @@ class Report:
         return files | {name: make() for name, make in self.files.items()}
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> list[Path]:
-        """Write every file into `folder`, or none."""
+        """Write every file, or none, and return their paths. Raises InputError if that cannot be done.
+
+        Parameters
+        ----------
+        folder
+            It is made if need be.
+        overwrite
+            Whether to replace files of the same names.
+        """
         stale = [*self.replaces, *(self.earlier(Path(folder)) if self.earlier else ())]
         return write_files(Path(folder), self.rendered, overwrite=overwrite, replaces=stale)
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
 
 from emisso.errors import InputError
 from emisso.files.images import Area
-from emisso.files.jobs import Celsius, JobModel, parse_job, read_toml
+from emisso.files.jobs import Celsius, JobModel, OneOrMore, parse_job, read_toml
 from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, UncertaintySpec
 from emisso.files.spectra import XUnit
 from emisso.files.tables import TableOptions
@@ -18,8 +18,6 @@ from emisso.radiometry import CAMERA_BAND_UM, Conversion
 from emisso.spectral.job_parts import (
     BlackbodyTemperatureParts,
     Files,
-    OneOrMore,
-    Positive,
     Readings,
     SampleSignalParts,
     SampleTemperatureParts,
@@ -51,12 +49,12 @@ def _table_or_number(data: Any) -> Any:
 
 
 Emissivity = Annotated[float, Field(gt=0), AfterValidator(_fraction)]
-Band = Annotated[tuple[Positive, Positive], AfterValidator(_ascending)]
+Band = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ascending)]
 
 
 class Range(JobModel):
     from_um: Annotated[float, Field(ge=0)] = 0.0
-    to_um: Positive = math.inf
+    to_um: PositiveFloat = math.inf
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:
@@ -79,7 +77,7 @@ class Camera(JobModel):
     readings_c: Readings | None = None
     thermogram: Files | None = None
     area: Area | None = None
-    pixel_mm: Positive | None = None
+    pixel_mm: PositiveFloat | None = None
     set_emissivity: Emissivity = 1.0
     correction_k: float = 0.0
     band_um: Band = CAMERA_BAND_UM
@@ -177,7 +175,7 @@ class SpectralJob(Range, ReportParticulars):
 
     title: str = ""
     name: str = ""
-    report_at_um: Annotated[list[Positive], OneOrMore, Field(max_length=50)] | None = None
+    report_at_um: Annotated[list[PositiveFloat], OneOrMore, Field(max_length=50)] | None = None
     x_unit: XUnit | None = None
     block: str | int | None = None
     sample: Sample

@@ -3,21 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from emisso.files.images import Area
-from emisso.files.jobs import Celsius, JobModel, JobPath
+from emisso.files.jobs import Celsius, JobModel, JobPath, OneOrMore
 from emisso.files.quantities import UncertaintySpec
 from emisso.files.spectra import XUnit
 
-Positive = Annotated[float, Field(gt=0)]
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-OneOrMore = BeforeValidator(_listed)
 Readings = Annotated[list[Celsius], OneOrMore]
 Files = Annotated[list[JobPath], OneOrMore]
 
@@ -76,7 +68,7 @@ class Temperatures(PartSpec):
 class Shifts(PartSpec):
     thermogram: Files | None = None
     area: Area | None = None
-    pixel_mm: Positive | None = None
+    pixel_mm: PositiveFloat | None = None
 
     @model_validator(mode="after")
     def _check_data(self) -> Self:
@@ -118,7 +110,7 @@ class Stability(Tabulated):
 
 
 class Wavenumber(Tabulated):
-    accuracy_per_cm: Positive | None = None
+    accuracy_per_cm: PositiveFloat | None = None
 
 
 class SpotRadiance(Tabulated, Temperatures):

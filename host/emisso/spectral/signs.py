@@ -119,10 +119,11 @@ def _blackbody(
     if not inferred and np.median(beyond[where]) > _SLACK_OVERALL:
         return None
     warning = (
-        f"The sign of the {level} blackbody's signal is in doubt {_bands_text(grid, where)}: it may be colder than "
-        f"the instrument, which would then be at {_temperature_text(grid, zero, where)}, and most spectrometers save "
-        f'only the magnitude. {_both_values_text(grid, scatter, otherwise, where)} State sign = "negative" under '
-        f'[blackbody.{level}] if it is colder than the detector, and "positive" if it is warmer.'
+        f"The sign of the {level} blackbody's signal is in doubt {_at_bands(grid, where)}: it may be colder "
+        f"than the instrument, which would then be at {_about_c(grid, zero, where)}, and most spectrometers "
+        f"save only the magnitude. {_both_values(grid, scatter, otherwise, where)} "
+        f'State sign = "negative" under [blackbody.{level}] if it is colder than the detector, and '
+        '"positive" if it is warmer.'
     )
     return SignDoubt(f"{level}_signal", where, otherwise, warning)
 
@@ -146,10 +147,10 @@ def _sample(
     if not where.any():
         return None
     warning = (
-        f"The sign of the sample's signal is in doubt {_bands_text(grid, where)}: the sample may radiate less than "
-        f"the instrument, whose zero lies at {_temperature_text(grid, zero, where)}, and most spectrometers save only "
-        f"the magnitude. {_both_values_text(grid, scatter, otherwise, where)} Warm the sample a little: a negative "
-        'signal shrinks. Then state sign = "positive" or "negative" under [sample].'
+        f"The sign of the sample's signal is in doubt {_at_bands(grid, where)}: the sample may radiate less "
+        f"than the instrument, whose zero lies at {_about_c(grid, zero, where)}, and most spectrometers save "
+        f"only the magnitude. {_both_values(grid, scatter, otherwise, where)} Warm the sample a little: a "
+        'negative signal shrinks. Then state sign = "positive" or "negative" under [sample].'
     )
     size = np.abs(scatter.value - otherwise)[usable]
     if size.min() < _TOUCHES_ZERO * np.median(size):
@@ -166,16 +167,16 @@ def _differs(otherwise: Array, scatter: Scatter) -> Mask:
     return np.asarray(np.abs(otherwise - scatter.value) > least)
 
 
-def _bands_text(grid: Array, where: Mask) -> str:
+def _at_bands(grid: Array, where: Mask) -> str:
     return f"at {bands_text(bands_of(grid, where))}"
 
 
-def _temperature_text(grid: Array, radiance: Array, where: Mask) -> str:
+def _about_c(grid: Array, radiance: Array, where: Mask) -> str:
     kelvin = radiance_temperature(grid[where], np.maximum(radiance[where], 1e-300))
     return f"about {np.median(kelvin) - ZERO_CELSIUS_K:.0f} °C"
 
 
-def _both_values_text(grid: Array, scatter: Scatter, otherwise: Array, where: Mask) -> str:
+def _both_values(grid: Array, scatter: Scatter, otherwise: Array, where: Mask) -> str:
     index = np.flatnonzero(where)[np.abs(grid[where] - 10).argmin()]
     return (
         f"It is taken as positive, which gives ε = {scatter.value[index]:.3f} at {grid[index]:.3g} µm; "

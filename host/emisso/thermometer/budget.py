@@ -10,10 +10,10 @@ import numpy as np
 from emisso.errors import InputError
 from emisso.radiometry.planck import Numeric
 from emisso.thermometer import equation
-from emisso.thermometer.chain import Verified
 from emisso.thermometer.equation import Band, leaving, radiance
 from emisso.thermometer.job import CalibrateJob, Standard, Thermometer, part_at
 from emisso.thermometer.result import Observation, PointResult
+from emisso.thermometer.traceability import Verified
 from emisso.uncertainty import Input, MonteCarloSettings, Part, propagate
 
 FURTHER_TERMS = (

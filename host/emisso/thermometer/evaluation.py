@@ -13,11 +13,11 @@ from emisso.files.quantities import monte_carlo_settings
 from emisso.particulars import using_register
 from emisso.thermometer import doubts
 from emisso.thermometer.budget import Setup
-from emisso.thermometer.chain import BookSource, Verified, find_verification
 from emisso.thermometer.job import CalibrateJob
 from emisso.thermometer.readings import Readings, read_points
 from emisso.thermometer.result import Calibration, Calibrations, Observation, PointResult
 from emisso.thermometer.signals import SakumaHattori, SignalFit, fit_sakuma_hattori
+from emisso.thermometer.traceability import BookSource, Verified, find_verification
 from emisso.uncertainty import Input, MonteCarloSettings
 
 JobSource = CalibrateJob | str | PathLike[str]

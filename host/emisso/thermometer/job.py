@@ -22,12 +22,12 @@ from emisso.blackbody.job import (
     Percent,
 )
 from emisso.files.images import Area
-from emisso.files.jobs import Celsius, JobModel, JobPath, suggestion
-from emisso.files.quantities import MonteCarloSpec, Number, QuantitySpec, UncertaintySpec
+from emisso.files.jobs import Celsius, JobModel, JobPath, Number, OneOrMore, suggestion
+from emisso.files.quantities import MonteCarloSpec, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
 from emisso.particulars import Certificate, Particulars, Party, Words
 from emisso.particulars.keys import Registrable
-from emisso.particulars.register import PAPERS, with_registered
+from emisso.particulars.register import CERTIFICATE_KEYS, with_registered
 from emisso.thermometer.equation import Band
 from emisso.uncertainty import Limits, Part
 
@@ -65,10 +65,6 @@ def _within(low: float, high: float, remedy: str) -> AfterValidator:
         return given
 
     return AfterValidator(check)
-
-
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
 
 
 def _as_text(given: Any) -> Any:
@@ -173,7 +169,7 @@ class Thermometer(Instrument):
     band_u_um: Annotated[float, Field(ge=0, le=5)] | None = None
     detector_c: Annotated[QuantitySpec, _within(*_DETECTOR_C, _IN_CELSIUS)] | None = None
     reflected_c: Reading | None = None
-    tolerance: Annotated[tuple[Tolerance, ...], BeforeValidator(_listed)] = ()
+    tolerance: Annotated[tuple[Tolerance, ...], OneOrMore] = ()
     range_c: Range | None = None
     distance_mm: PositiveFloat | None = None
     area: Area | None = None
@@ -255,7 +251,7 @@ def _standard_keys(entry: "Equipment") -> dict[str, Any]:
         raise ValueError(
             f'"{entry.name}" has corrections in several bands. Enter the band in use under its own name.'
         )
-    keys = entry.model_dump(include=PAPERS | {"corrections", "resolution_k"}, exclude_defaults=True)
+    keys = entry.model_dump(include=CERTIFICATE_KEYS | {"corrections", "resolution_k"}, exclude_defaults=True)
     keys["kind"] = "contact" if entry.kind == "contact" else "radiation"
     if entry.kind != "contact" and entry.emissivity_setting:
         keys["emissivity_setting"] = entry.emissivity_setting
@@ -319,9 +315,9 @@ class Point(JobModel):
     setpoint_c: Reading | None = None
     source_c: Temperature | None = None
     reference_c: Temperature | None = None
-    readings_c: Annotated[tuple[Reading, ...], BeforeValidator(_listed), Field(min_length=1)] | None = None
+    readings_c: Annotated[tuple[Reading, ...], OneOrMore, Field(min_length=1)] | None = None
     signal: QuantitySpec | None = None
-    images: Annotated[list[JobPath], BeforeValidator(_listed)] = Field(default_factory=list)
+    images: Annotated[list[JobPath], OneOrMore] = Field(default_factory=list)
     area: Area | None = None
     field: tuple[Placement, ...] = ()
     serial: Serial | None = None

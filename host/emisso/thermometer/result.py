@@ -13,8 +13,8 @@ from emisso.thermometer.job import STAGES, CalibrateJob, Stage, Term, Thermomete
 from emisso.uncertainty import Budget, Conformity, Input
 
 if TYPE_CHECKING:
-    from emisso.thermometer.chain import Verified
     from emisso.thermometer.signals import SignalFit
+    from emisso.thermometer.traceability import Verified
 
 Basis = Literal["source_c", "reference_c"]
 
@@ -55,12 +55,30 @@ class Observation:
 
 @dataclass(frozen=True, eq=False)
 class PointResult:
-    """`correction` is `expected_c` less `mean_c`, with its budget.
+    """One thermometer at one temperature.
 
-    `source_c` is the standard's corrected reading, and `radiance_c` the source's radiance temperature in the
-    thermometer's band. `apparent_c` is what the thermometer would have shown at an emissivity setting of 1,
-    with the standard uncertainty `apparent_u_k` of its difference from `radiance_c`. For a signal, `mean_c`
-    is the fitted curve's temperature, so that the correction is the fit's residual.
+    Attributes
+    ----------
+    observation, stage
+        What was read, and whether as found or as left.
+    source_c
+        The standard's corrected reading, in °C.
+    radiance_c
+        The source's radiance temperature in the thermometer's band, in °C.
+    expected_c
+        What a perfect thermometer would show, in °C.
+    mean_c
+        The mean reading in °C. For a signal it is the fitted curve's temperature, so that the correction is
+        the fit's residual.
+    apparent_c, apparent_u_k
+        What it would have shown at a setting of 1, in °C, and the standard uncertainty in K of that less
+        `radiance_c`.
+    setting
+        Its emissivity setting.
+    correction
+        `expected_c` less `mean_c` in K, with its budget.
+    tolerance_k, conformity
+        The tolerance in K and the decision, if it has one.
     """
 
     observation: Observation
@@ -96,7 +114,23 @@ class PointResult:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """One thermometer's result, and so one certificate. With `draft_reasons` that is marked as a draft."""
+    """One thermometer's result, and so one certificate.
+
+    Attributes
+    ----------
+    thermometer, certificate, customer
+        As the job gives them for this one.
+    points
+        In the order of the readings.
+    fit
+        The fitted curve, for a thermometer that gives a signal.
+    draft, draft_reasons
+        Whether the certificate is marked as a draft, and why.
+    remarks, warnings
+        What may make a result wrong; and the same, after the reasons for a draft.
+    stages
+        Which of "as found" and "as left" have points.
+    """
 
     thermometer: Thermometer
     certificate: Certificate
@@ -144,7 +178,21 @@ class LiveRun:
 
 @dataclass(frozen=True, eq=False)
 class Calibrations:
-    """The outcome of a job. `target` is the rig's, if anything behind it was simulated."""
+    """The outcome of a job.
+
+    Attributes
+    ----------
+    job
+        Its keys.
+    thermometers
+        A calibration for each.
+    verified
+        The source's verification, if the job rests on one.
+    target
+        The rig's, if anything behind it was simulated.
+    run
+        The session, if it was measured live.
+    """
 
     job: CalibrateJob
     thermometers: tuple[Calibration, ...]

@@ -14,10 +14,24 @@ _DUST_OF_U, _DUST_OF_VALUE = 1e-7, 1e-12
 
 @dataclass(frozen=True)
 class Limits:
-    """Tolerance limits and the decision rule.
+    """Tolerance limits and the decision rule, which is simple acceptance unless there is a guard band.
 
-    Acceptance is simple unless a guard band narrows it at each limit: by `guard_band` in the result's
-    unit, or by `guard_factor` times U (1 in ILAC-G8). A negative band widens it: guarded rejection.
+    Attributes
+    ----------
+    lower, upper
+        The limits in the result's unit. One may be None.
+    guard_band
+        How far acceptance is narrowed at each limit, in the result's unit. A negative band widens it: guarded
+        rejection.
+    guard_factor
+        Or the band as a multiple of U, which is 1 in ILAC-G8.
+    bounds
+        Both limits, with infinity for a missing one.
+
+    Raises
+    ------
+    InputError
+        If there is no limit, the lower is not below the upper, or both kinds of band are given.
     """
 
     lower: float | None = None
@@ -40,7 +54,25 @@ class Limits:
 
 @dataclass(frozen=True)
 class Conformity:
-    """The decision, and the probability that the true value lies within the tolerance limits."""
+    """The decision on a result.
+
+    Attributes
+    ----------
+    limits
+        The tolerance limits, as given.
+    guard_band
+        The band that was applied, in the result's unit.
+    acceptance
+        The least and the greatest value that is accepted.
+    conforms
+        Whether the value lies within them.
+    probability
+        The probability that the true value lies within the tolerance limits.
+    basis
+        The distribution that the probability comes from.
+    rule
+        "simple acceptance", "guarded acceptance" or "guarded rejection".
+    """
 
     limits: Limits
     guard_band: float
@@ -57,7 +89,27 @@ class Conformity:
 
 
 def judge(result: Quantity, limits: Limits, share_of_draws: float | None = None) -> Conformity:
-    """Apply the decision rule. `share_of_draws` is the probability where Monte Carlo has given one."""
+    """Decide whether a result conforms to its tolerance limits.
+
+    Parameters
+    ----------
+    result
+        The value with its uncertainty.
+    limits
+        The limits and the guard band, in the result's unit.
+    share_of_draws
+        The share of Monte Carlo draws within the limits. Without it, the probability comes from the normal
+        distribution, or from Student's t.
+
+    Returns
+    -------
+    Conformity
+        The decision and the probability. A value on an acceptance limit conforms.
+
+    References
+    ----------
+    JCGM 106 (2012), clauses 7 and 8.
+    """
     lower, upper = limits.bounds
     band = limits.guard_band + limits.guard_factor * result.U
     acceptance = (lower + band, upper - band)

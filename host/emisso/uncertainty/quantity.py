@@ -128,7 +128,7 @@ def normalised_error(first: Quantity, second: Quantity, r: float = 0.0) -> float
 def implausibilities(
     result: Quantity, name: str, lower: float = -math.inf, upper: float = math.inf
 ) -> list[str]:
-    """Warnings about the result called `name`, which can only lie from `lower` to `upper`."""
+    """Warnings of what no measurement gives: no uncertainty, or an interval beyond `lower` or `upper`."""
     found = []
     if result.U == 0:
         found.append(

@@ -19,7 +19,17 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Comparison:
-    """`expected` has a `name`, a `value`, its `unit`, and the tolerance `within`. `got` may be None."""
+    """One known answer, and what this installation gave.
+
+    Attributes
+    ----------
+    expected
+        It has a `name`, a `value`, its `unit`, and the tolerance `within`.
+    got
+        The value from the example's JSON, or None if there is none.
+    passed
+        Whether that is within the tolerance or, where there is none, the same.
+    """
 
     expected: Expected
     got: Any
@@ -34,7 +44,21 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One example. `error` says why it gave no result; `target` is the rig's, if it ran there."""
+    """What came of one example.
+
+    Attributes
+    ----------
+    subject, example
+        The title of its subject, and the example with its source.
+    comparisons
+        One for each known answer.
+    error
+        Why it gave no result.
+    target
+        The rig's, if it ran there.
+    passed
+        Whether every comparison did.
+    """
 
     subject: str
     example: Example
@@ -49,7 +73,21 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Validation:
-    """`inputs` are the jobs and data files that were run, by their paths."""
+    """What came of all the examples.
+
+    Attributes
+    ----------
+    outcomes
+        One for each.
+    versions
+        Those of emisso and of what it computes with, by name.
+    time
+        When the run ended.
+    inputs
+        The jobs and data files that were run, by their paths.
+    passed
+        Whether every example did.
+    """
 
     outcomes: tuple[Outcome, ...]
     versions: Mapping[str, str]
@@ -64,8 +102,17 @@ class Validation:
 def validate(progress: Callable[[str], object] = lambda _: None) -> Validation:
     """Run every example from its job file to its JSON, and compare that with the known answers.
 
-    It needs no network and no instrument, and leaves the lab book alone. An example that cannot be run has
-    failed, and the others still run. `progress` is told each subject's title as it begins.
+    It needs no network and no instrument, and leaves the lab book alone.
+
+    Parameters
+    ----------
+    progress
+        It is told each subject's title as that begins.
+
+    Returns
+    -------
+    Validation
+        An example that cannot be run has failed, and the others still run.
     """
     outcomes: list[Outcome] = []
     inputs: dict[str, bytes] = {}

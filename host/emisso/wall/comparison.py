@@ -14,7 +14,17 @@ _NOT_AS_DRAWN = ". The wall is not built as its layers say, or a budget lacks a 
 
 @dataclass(frozen=True)
 class Agreement:
-    """Two results by their names; `normalised_error` is None if neither has an uncertainty."""
+    """How well two results agree.
+
+    Attributes
+    ----------
+    first, second
+        Their names.
+    difference
+        The first less the second, in W/(m² K).
+    normalised_error, agree
+        En, and whether it is within ±1. Both are None if neither result has an uncertainty.
+    """
 
     first: str
     second: str
@@ -28,9 +38,23 @@ class Agreement:
 
 @dataclass(frozen=True, eq=False)
 class WallComparison:
-    """`u_value` is the weighted mean of the results named in `averaged`, if the measurements agree.
+    """Several results for one wall.
 
-    The verdict rests on the measurements. A value from the drawings counts only where there is none.
+    Attributes
+    ----------
+    results
+        Each by its method, which is numbered where it comes more than once.
+    agreements
+        One for each pair.
+    u_value
+        The weighted mean in W/(m² K), or None if the measurements disagree or have no uncertainty.
+    warnings
+        The comparison's own, and those of each result.
+    averaged
+        The names of the results in the mean.
+    favourable
+        Whether all pairs agree and the limits are met. The verdict rests on the measurements; a value from
+        the drawings counts only where there is none.
     """
 
     results: dict[str, WallResult]
@@ -42,7 +66,7 @@ class WallComparison:
     @property
     def judged_alone(self) -> tuple[str, ...]:
         """The results that the verdict rests on for want of a mean."""
-        return () if self.u_value else tuple(_evidence(self.results))
+        return () if self.u_value else tuple(_measurements(self.results))
 
     @property
     def favourable(self) -> bool:
@@ -55,12 +79,26 @@ class WallComparison:
 def compare_walls(results: Sequence[WallResult]) -> WallComparison:
     """Compare results for one wall, and judge it by its measurements.
 
-    Each pair gets a normalised error, En = (U₁ − U₂) / √(expanded₁² + expanded₂²). Measurements that agree
-    get a mean weighted by 1/u², with different methods independent and repeats of one fully correlated. A
+    Parameters
+    ----------
+    results
+        Two or more, of any methods.
+
+    Returns
+    -------
+    WallComparison
+        Each pair's normalised error, and the mean of the measurements if they agree.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two results, or their jobs require different U-values.
+
+    Notes
+    -----
+    The mean is weighted by 1/u², with different methods independent and repeats of one fully correlated. A
     value from the layers is compared, but never averaged with a measurement; nor does a budget that lacks a
     large term outweigh a whole one.
-
-    Raises InputError for fewer than two results, or for jobs that require different U-values.
     """
     if len(results) < 2:
         raise InputError("A comparison needs at least two results.")
@@ -71,10 +109,10 @@ def compare_walls(results: Sequence[WallResult]) -> WallComparison:
         Agreement(first, second, a.value - b.value, normalised_error(a, b) if a.u or b.u else None)
         for (first, a), (second, b) in itertools.combinations(budgets.items(), 2)
     )
-    evidence = _evidence(named)
+    evidence = _measurements(named)
     disputes = [pair for pair in agreements if pair.agree is False]
     among_evidence = [pair for pair in disputes if {pair.first, pair.second} <= evidence.keys()]
-    averaged = {} if among_evidence else _fit_to_weigh(evidence)
+    averaged = {} if among_evidence else _with_whole_budgets(evidence)
     warnings = [
         f"{pair.first} and {pair.second} disagree (En = {pair.normalised_error:.2f})"
         + (_NO_MEAN if pair in among_evidence else _NOT_AS_DRAWN)
@@ -95,12 +133,12 @@ def compare_walls(results: Sequence[WallResult]) -> WallComparison:
     return WallComparison(named, agreements, mean, tuple(warnings), tuple(averaged))
 
 
-def _evidence(results: dict[str, WallResult]) -> dict[str, WallResult]:
+def _measurements(results: dict[str, WallResult]) -> dict[str, WallResult]:
     """The drawings say what the wall should have been, not what it is."""
     return {name: result for name, result in results.items() if result.measured} or results
 
 
-def _fit_to_weigh(results: dict[str, WallResult]) -> dict[str, WallResult]:
+def _with_whole_budgets(results: dict[str, WallResult]) -> dict[str, WallResult]:
     evaluated = {name: result for name, result in results.items() if result.u_value.u}
     return {name: result for name, result in evaluated.items() if not result.understated} or evaluated
 

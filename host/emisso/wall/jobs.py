@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from emisso.files.images import Area
-from emisso.files.jobs import JobModel, JobPath
+from emisso.files.jobs import JobModel, JobPath, OneOrMore
 from emisso.files.quantities import CorrelationSpec, LimitsSpec, MonteCarloSpec, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
 from emisso.particulars import ReportParticulars
@@ -60,10 +60,6 @@ class CameraCalibration(JobModel):
         return self
 
 
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list) else [given]
-
-
 Wavelength = Annotated[float, Field(ge=1, le=30)]
 
 
@@ -71,7 +67,7 @@ class ThermographyJob(WallJob):
     """A survey of a wall's inner face with a thermal camera and a thermometer."""
 
     method: Literal["thermography"] = "thermography"
-    images: Annotated[list[JobPath], BeforeValidator(_listed)] = Field(default_factory=list)
+    images: Annotated[list[JobPath], OneOrMore] = Field(default_factory=list)
     areas: Areas | None = None
     series: JobPath | None = None
     indoor_c: Temperature | None = None

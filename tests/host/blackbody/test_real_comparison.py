@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from emisso.blackbody.resolution import shown_step, written_step
+from emisso.blackbody.readings import shown_step, written_step
 from emisso.errors import InputError
 from support.blackbody import STANDARD, Job, clauses
 from support.radiator_world import reading_c, signal

@@ -9,7 +9,7 @@ from emisso.errors import InputError
 from emisso.reports.terminal import as_text
 from emisso.reports.thermometer import calibration_report
 from emisso.thermometer import calibrate, expected_reading
-from emisso_hil.glow import glow, glowing_at_c
+from emisso_hil.radiance import glow, glowing_at_c
 from support.thermometers import (
     HANDHELD,
     PAPERWORK,

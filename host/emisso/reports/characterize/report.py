@@ -39,7 +39,18 @@ _TITLES: dict[ItemName, tuple[str, str]] = {
 
 
 def characterize_report(result: Characterization) -> Report:
-    """Its files include the profile, and the readings of a live run."""
+    """The report of a characterisation.
+
+    Parameters
+    ----------
+    result
+        From `emisso.characterize.characterize`.
+
+    Returns
+    -------
+    Report
+        Its files include the profile, and the readings of a live run.
+    """
     blocks: list[Block] = [_overview(result), *map(Notice, result.warnings)]
     items = {}
     for name, item in result.items.items():

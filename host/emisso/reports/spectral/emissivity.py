@@ -49,7 +49,18 @@ _METHOD = (
 
 
 def spectral_report(result: SpectralResult) -> Report:
-    """One measurement in full, or a series as a summary with each measurement after it in the PDF."""
+    """The report of a spectral emissivity.
+
+    Parameters
+    ----------
+    result
+        From `emisso.spectral.evaluate_spectral`.
+
+    Returns
+    -------
+    Report
+        One measurement in full, or a series as a summary with each measurement after it in the PDF.
+    """
     runs = result.runs
     is_series = len(runs) > 1
     suffixes = [f"-{number}-{slug(run.name)}" if is_series else "" for number, run in enumerate(runs, 1)]

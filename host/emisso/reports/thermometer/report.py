@@ -43,7 +43,18 @@ _OWN_FILES = (
 
 
 def calibration_report(result: Calibrations) -> Report:
-    """A certificate for each thermometer, with its DCC, JSON, CSV and plot; and the lab's record of all."""
+    """The documents of a calibration of thermometers.
+
+    Parameters
+    ----------
+    result
+        From `emisso.thermometer.calibrate`.
+
+    Returns
+    -------
+    Report
+        A certificate for each thermometer, with its DCC, JSON, CSV and plot; and the lab's record of all.
+    """
     blocks: list[Block] = []
     issues: list[Issue] = []
     files: dict[str, Callable[[], bytes]] = {}
@@ -69,9 +80,24 @@ def calibration_report(result: Calibrations) -> Report:
 
 
 def file_in_book(result: Calibrations, report: Report, book: LabBook) -> int:
-    """Store the report of a calibration from readings, and return its session's number.
+    """Store the documents of a calibration from readings.
 
-    Raises InputError if a certificate's number was issued for anything else.
+    Parameters
+    ----------
+    result, report
+        The result, and its `calibration_report`.
+    book
+        The open lab book.
+
+    Returns
+    -------
+    int
+        The session's number.
+
+    Raises
+    ------
+    InputError
+        If a certificate's number was issued for anything else.
     """
     return file_new(report, book)
 

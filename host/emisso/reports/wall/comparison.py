@@ -27,7 +27,18 @@ _MEAN = "weighted mean"
 
 
 def comparison_report(comparison: WallComparison) -> Report:
-    """The summary, then in the PDF each method's whole report."""
+    """The report of several results for one wall.
+
+    Parameters
+    ----------
+    comparison
+        From `emisso.wall.compare_walls`.
+
+    Returns
+    -------
+    Report
+        The summary, and then in the PDF each method's whole report.
+    """
     blocks, methods = _summary(comparison), []
     files: dict[str, Callable[[], bytes]] = {}
     for name, result in comparison.results.items():

@@ -25,7 +25,18 @@ _METHODS: dict[type[WallResult], str] = {
 
 
 def wall_report(result: WallResult) -> Report:
-    """The U-value with its budget and plots."""
+    """The report of a wall's U-value.
+
+    Parameters
+    ----------
+    result
+        From `emisso.wall.evaluate_wall`.
+
+    Returns
+    -------
+    Report
+        The U-value with its budget and plots.
+    """
     section = whole_section(result)
     report = Report(
         STEM,

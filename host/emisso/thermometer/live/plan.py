@@ -8,7 +8,6 @@ from emisso.errors import InputError
 from emisso.labbook import LabBook
 from emisso.thermometer import doubts
 from emisso.thermometer.budget import Setup
-from emisso.thermometer.chain import Verified, find_verification
 from emisso.thermometer.equation import radiance
 from emisso.thermometer.evaluation import (
     calibration_of,
@@ -20,6 +19,7 @@ from emisso.thermometer.job import CalibrateJob, Thermometer
 from emisso.thermometer.live.journal import Series, Task
 from emisso.thermometer.readings import Readings, read_points
 from emisso.thermometer.result import PointResult
+from emisso.thermometer.traceability import Verified, find_verification
 
 
 @dataclass(frozen=True, eq=False)

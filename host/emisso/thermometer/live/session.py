@@ -13,7 +13,6 @@ from emisso.live.journal import same_but_for_firmware
 from emisso.live.procedure import Procedure
 from emisso.particulars import Certificate
 from emisso.thermometer import doubts
-from emisso.thermometer.chain import Verified
 from emisso.thermometer.doubts import missing_keys
 from emisso.thermometer.evaluation import JobSource, evaluate, open_job
 from emisso.thermometer.live.gauges import Gauge
@@ -22,6 +21,7 @@ from emisso.thermometer.live.plan import plan_run
 from emisso.thermometer.live.steps import Steps
 from emisso.thermometer.readings import Readings
 from emisso.thermometer.result import Calibrations, LiveRun
+from emisso.thermometer.traceability import Verified
 
 
 class Calibrating(Procedure[Journal, Calibrations]):

@@ -13,10 +13,11 @@ from pydantic import Field, NonNegativeFloat, ValidationError
 
 from emisso.blackbody.comparison import band_limits_um
 from emisso.blackbody.job import Emissivity
-from emisso.blackbody.result import CorrectionTable, expiry
+from emisso.blackbody.result import expiry
 from emisso.errors import InputError
 from emisso.files.jobs import Celsius
 from emisso.files.results import ResultModel, read_result
+from emisso.instrument.devices import CorrectionTable
 from emisso.labbook import LabBook, Session
 from emisso.thermometer.equation import Band, band_text, same_band
 from emisso.thermometer.job import BOOK, Source

@@ -20,7 +20,7 @@ _MOST_FAILED_CALIBRATIONS = 3
 _BLACK = 0.99
 
 
-class Referee:
+class Acceptance:
     """`noise_uv` is the thermopile's noise in the latest record."""
 
     def __init__(self, journal: Journal, bench: Bench) -> None:
