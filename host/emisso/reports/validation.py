@@ -44,9 +44,19 @@ _SCOPE = (
 
 
 def validation_report(validation: Validation, laboratory: Laboratory | None = None) -> Report:
-    """Source, expected and obtained value and tolerance of every check, and the versions.
+    """The report of a validation, for an assessor.
 
-    With a `laboratory`, the PDF is on its paper and has lines for signatures.
+    Parameters
+    ----------
+    validation
+        From `emisso.validation.validate`.
+    laboratory
+        With one, the PDF is on its paper and has lines for signatures.
+
+    Returns
+    -------
+    Report
+        The source, expected and obtained value and tolerance of every check, and the versions.
     """
     outcomes = validation.outcomes
     cover: list[Block] = [_verdict(outcomes), _installation(validation), _summary(outcomes)]

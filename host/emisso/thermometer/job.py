@@ -22,7 +22,7 @@ from emisso.blackbody.job import (
     Percent,
 )
 from emisso.files.images import Area
-from emisso.files.jobs import Celsius, JobModel, JobPath, Number, OneOrMore, suggestion
+from emisso.files.jobs import Celsius, Corrections, JobModel, JobPath, Number, OneOrMore, suggestion
 from emisso.files.quantities import MonteCarloSpec, QuantitySpec, UncertaintySpec
 from emisso.files.tables import TableOptions
 from emisso.particulars import Certificate, Particulars, Party, Words

@@ -96,7 +96,11 @@ class _Builder:
         if "properties" in schema:
             return self._table(schema, [example for example in examples if isinstance(example, dict)])
         if schema.get("type") == "object":
-            values = [schema.get("additionalProperties"), *schema.get("patternProperties", {}).values(), {}]
+            values: list[Any] = [
+                schema.get("additionalProperties"),
+                *schema.get("patternProperties", {}).values(),
+                {},
+            ]
             item = self.node(next(one for one in values if isinstance(one, dict)), list(_inside(examples)))
             names = self.node(schema.get("propertyNames", {}), []).get("choices", [])
             return {"type": "map", "item": item, "names": names}
