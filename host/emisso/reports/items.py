@@ -189,7 +189,7 @@ def _corrections(name: str, corrections: Sequence[Correction], *, several: bool)
 
 
 def _label(issue: Issue) -> str:
-    return " ".join(filter(None, [issue.number, issue.draft and "(draft)"]))
+    return " ".join(filter(None, [issue.number, "(draft)" * issue.draft]))
 
 
 def _rounded(one: Correction) -> tuple[str, str, str]:

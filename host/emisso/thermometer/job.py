@@ -15,12 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from emisso.blackbody.job import (
-    Command,
-    Corrections,
-    Kelvins,
-    Percent,
-)
+from emisso.blackbody.job import Command, Kelvins, Percent
 from emisso.files.images import Area
 from emisso.files.jobs import Celsius, Corrections, JobModel, JobPath, Number, OneOrMore, suggestion
 from emisso.files.quantities import MonteCarloSpec, QuantitySpec, UncertaintySpec
