@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+LOCK := requirements-dev.txt
 
-.PHONY: demo test test-slow test-windows lint docs reference bench wheel clean
+.PHONY: demo test test-slow test-windows lint docs reference bench wheel lock clean
 
 demo: .venv/.product
 	$(BIN)/emisso demo
@@ -36,6 +37,12 @@ bench: .venv/.tools
 wheel: .venv/.product
 	$(PIP) wheel --no-deps --wheel-dir dist .
 
+# Pins what pyproject.toml newly needs, and keeps the other pins. `make lock UPGRADE=--upgrade` renews them all.
+lock: | $(BIN)/python
+	$(PIP) install uv
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command 'make lock' --quiet --output-file $(LOCK) $(UPGRADE)
+
 clean:
 	rm -rf .venv .tools build dist
 
@@ -43,14 +50,14 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "emisso needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/.product: pyproject.toml | $(BIN)/python
-	$(PIP) install --editable .
+.venv/.product: pyproject.toml $(LOCK) | $(BIN)/python
+	$(PIP) install --constraint $(LOCK) --editable .
 	touch $@
 
 # dcclib 0.3.0 is fetched only for the certificate schemas inside its wheel.
 # npm brings the 32-bit MicroPython; without it, the tests that need it skip.
-.venv/.tools: pyproject.toml Makefile | $(BIN)/python
-	$(PIP) install --editable '.[dev]'
+.venv/.tools: pyproject.toml $(LOCK) Makefile | $(BIN)/python
+	$(PIP) install --constraint $(LOCK) --editable '.[dev]'
 	$(PIP) download --no-deps --only-binary :all: --dest .tools dcclib==0.3.0
 	if command -v npm >/dev/null; then npm install --prefix tests/firmware/wasm --no-audit --no-fund; fi
 	touch $@ .venv/.product

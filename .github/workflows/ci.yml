@@ -44,5 +44,7 @@ jobs:
           cache: pip
           cache-dependency-path: requirements-dev.txt
       # Not through `make`, whose paths are those of Linux and macOS.
-      - run: python -m pip install --requirement requirements-dev.txt --editable .
+      - run: python -m pip install --constraint requirements-dev.txt --editable ".[dev]"
       - run: python -m pytest -q -n auto --dist worksteal
+        env:
+          CI: "" # so that the page's tests skip where there is no Chromium
