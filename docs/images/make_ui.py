@@ -10,6 +10,7 @@ from emisso.starters import write_starter
 from emisso.ui.server import serving
 
 PATIENCE_MS = 120_000
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 def take(page: Page, name: str, height: int = 900) -> None:
@@ -48,10 +49,12 @@ def pictures(page: Page, url: str) -> None:
 with tempfile.TemporaryDirectory() as scratch, sync_playwright() as driver:
     folder = Path(scratch)
     write_starter("measure", folder / "foils")
+    scenario = folder / "foils/scenario.toml"
+    scenario.write_text("autotune_c = 100\n" + scenario.read_text("utf-8"), "utf-8")
     write_starter("verify-live", folder / "cavity")
     expect.set_options(timeout=PATIENCE_MS)
-    browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+    browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
     page = browser.new_page(viewport={"width": 1240, "height": 900})
     page.set_default_timeout(PATIENCE_MS)
-    with serving(folder, sim=folder / "foils/scenario.toml", book=folder / "book.sqlite") as served:
+    with serving(folder, sim=scenario, book=folder / "book.sqlite") as served:
         pictures(page, served.url)

@@ -79,7 +79,7 @@ class Browser(Console):
             if isinstance(answer, str):
                 raise InputError(answer)
             if isinstance(prompt := self._typed.prompt, Number):
-                self._line(f"{prompt.text}: {answer.value:.10g} {prompt.unit}", "plain")
+                self._line(f"{prompt.text}: {answer.value:.10g} {prompt.unit}", "note")
             self._answers.append(answer)
 
     def correct(self, answer: Answer, seen: int) -> None:

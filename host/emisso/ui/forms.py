@@ -50,6 +50,22 @@ def form_of(name: str) -> Node:
     return form
 
 
+def with_required_tables(node: Node, value: Any) -> Any:
+    """`value` with an empty table for each that it must have and lacks."""
+    if node["type"] == "list" and isinstance(value, list):
+        return [with_required_tables(node["item"], entry) for entry in value]
+    if node["type"] != "table" or not isinstance(value, dict):
+        return value
+    filled = dict(value)
+    for field in node["fields"]:
+        key, forms = field["key"], field["node"].get("forms", [field["node"]])
+        if key in value:
+            filled[key] = with_required_tables(field["node"], value[key])
+        elif field["required"] and forms[0]["type"] == "table" and not forms[0].get("quantity"):
+            filled[key] = with_required_tables(forms[0], {})
+    return filled
+
+
 def method_of(keys: Mapping[str, Any]) -> Method | None:
     """The method whose model these keys fit best; None for another kind of file, such as a scenario."""
 

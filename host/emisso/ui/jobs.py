@@ -13,7 +13,7 @@ from emisso.files.output import write_files
 from emisso.methods import METHODS, Method
 from emisso.starters import starter_kinds, write_starter
 from emisso.ui.folder import Folder
-from emisso.ui.forms import method_of, starter_methods
+from emisso.ui.forms import form_of, method_of, starter_methods, with_required_tables
 from emisso.ui.jobfile import rewritten, to_page
 from emisso.ui.wording import for_page
 
@@ -94,6 +94,14 @@ def save_job(path: Path, method: Method, keys: dict[str, Any], opened: Path, rev
 
 def check_job(path: Path, method: Method, keys: dict[str, Any]) -> dict[str, Any]:
     """Each problem with the key that it is about; and whether the job is live, if that can be told."""
+    # A table that is missing is best told by the fields that it needs.
+    filled = with_required_tables(form_of(method.name), keys)
+    if filled != keys and (found := _checked(path, method, filled))["problems"]:
+        return found
+    return _checked(path, method, keys)
+
+
+def _checked(path: Path, method: Method, keys: dict[str, Any]) -> dict[str, Any]:
     live = None
     problems: dict[Key, str] = dict(_unusable_ports(keys))
     try:

@@ -87,6 +87,18 @@ def test_a_problem_comes_with_its_key(client, kind, change, key, words):
     assert problem["key"] == key and words in problem["text"]
 
 
+def test_a_missing_table_is_told_by_the_fields_that_it_needs(client):
+    def wanted(method, **keys):
+        found = client.post("check", method=method, path="job.toml", keys=keys)["problems"]
+        return {".".join(map(str, one["key"])) for one in found if one["text"] == "Needs a value."}
+
+    assert wanted("calibrate") == {"room.temperature_c"}
+    assert {"radiator.name", "radiator.documented.drift_k", "inspection.safe"} <= wanted("verify")
+    assert wanted("measure") == {
+        f"standards.{one}.{key}" for one in ("low", "high") for key in ("emissivity", "u")
+    }
+
+
 def test_the_check_tells_a_live_job_from_one_of_files(client):
     for kind in ("verify", "calibrate", "characterize"):
         for name in (kind, f"{kind}-live"):

@@ -115,7 +115,8 @@ function card(first, height, signal) {
     ),
     trend(first.number, height, signal),
   );
-  const clear = (event) => attempt(event.target, trouble, () => post("clear", { loop: first.number }));
+  const refusal = h("");
+  const clear = (event) => attempt(event.target, refusal, () => post("clear", { loop: first.number }));
 
   function update(loop, stale) {
     const facts = [
@@ -143,6 +144,7 @@ function card(first, height, signal) {
     );
     refresh(messages, [loop.trip, loop.warning], () => [
       loop.trip && notice("bad", h("p", {}, loop.trip), button("Clear the trip", clear)),
+      loop.trip && fill(refusal),
       loop.warning && notice("warning", loop.warning),
     ]);
   }

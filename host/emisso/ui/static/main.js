@@ -110,6 +110,10 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   switchOff();
 });
+// The bar grows with its alerts, and must not cover a dialog or the field that has the focus.
+new ResizeObserver(([{ target }]) => document.documentElement.style.setProperty("--bar", `${target.offsetHeight}px`)).observe(
+  document.querySelector(".top"),
+);
 // A file that misses its field must not replace the page.
 for (const kind of ["dragover", "drop"]) addEventListener(kind, (event) => event.preventDefault());
 addEventListener("hashchange", show);
