@@ -120,6 +120,9 @@ def firmware_figures(
         rig.send("ACQ:MON 0;:SYST:DIAG:MET 1")
         acquire(rig)
         metered = diagnostics(rig)
+        rig.send("SYST:DIAG:MET 0")
+        diagnostics(rig)
+        collected = diagnostics(rig)  # the last query collected the garbage, to measure the free RAM
         assert [rig.query(query) for query in ("OUTP1?", "OUTP2?", "SYST:ERR:COUN?")] == ["1", "1", "0"]
 
         rig.send("SYST:DIAG:MET 0;:SOUR2:TUNE 300")
@@ -133,6 +136,7 @@ def firmware_figures(
     print(
         f"  the same, while a host polls  {polled['step_us'] / 1000:6.1f} ms   ({polled['late']} ticks late)"
     )
+    print(f"  a garbage collection          {collected['step_us'] / 1000:6.1f} ms")
     print(f"  allocated in a control tick   {metered['tick_bytes']:6d} B    (0)")
     print(f"  free RAM                      {metered['free_bytes'] / 1000:6.1f} kB   (stock: at least 100)")
     print(f"  once an autotune has started  {tuning['free_bytes'] / 1000:6.1f} kB")

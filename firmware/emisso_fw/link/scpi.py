@@ -1,6 +1,7 @@
 """The SCPI parser: finds each command of a line in a table of headers, and calls its handler."""
 
 from emisso_fw.link import numbers
+from emisso_fw.link.headers import NUMBERED, ROOT, Headers
 from emisso_fw.link.status import (
     BAD_SUFFIX,
     ILLEGAL_VALUE,
@@ -22,10 +23,10 @@ if TYPE_CHECKING:
 
     Handler: TypeAlias = Callable[["Call"], "str | None"]
     # A header, and how many parameters it takes: that many, or any number if None.
-    Table: TypeAlias = tuple[tuple[str, "int | None", Handler], ...]
+    Entry: TypeAlias = tuple[str, "int | None", Handler]
+    Table: TypeAlias = tuple[Entry, ...]
 
 _LONGEST_REPLY = 2000
-_OTHER_SPELLINGS = {"CLEAR": "CLEA"}  # as scripts for the Fluke 4180 have it
 
 
 class Call:
@@ -46,43 +47,12 @@ class Call:
         return text in ("1", "ON")
 
 
-class _Node:
-    def __init__(self, numbered: bool) -> None:
-        self.numbered = numbered
-        self.children: dict[str, _Node] = {}
-        self.command: tuple[str, int | None, Handler] | None = None
-        self.query: tuple[str, int | None, Handler] | None = None
-
-    def child(self, word: str) -> "_Node":
-        name = word.rstrip("#")
-        long = name.upper()
-        if long not in self.children:
-            node = _Node(name != word)
-            for spelling in (
-                long,
-                name.rstrip("abcdefghijklmnopqrstuvwxyz"),
-                _OTHER_SPELLINGS.get(long, long),
-            ):
-                self.children[spelling] = node
-        return self.children[long]
-
-
 class Parser:
     """`begin` a line, then `advance` while `busy`: one command a step, so that no line can delay a tick."""
 
     def __init__(self, table: "Table", app: "App") -> None:
         self._app = app
-        self._root = _Node(False)
-        for entry in table:
-            header = entry[0].rstrip("?")
-            for spelling in (header.split("[")[0], header.replace("[", "").replace("]", "")):
-                node = self._root
-                for word in spelling.split(":"):
-                    node = node.child(word)
-                if entry[0].endswith("?"):
-                    node.query = entry
-                else:
-                    node.command = entry
+        self._headers = Headers(table)
         self.begin(b"")
 
     @property
@@ -93,7 +63,7 @@ class Parser:
         self.replies: list[str] = []
         self.error: ScpiError | None = None
         self._commands: list[str] = []
-        self._branch, self._loop_index = self._root, 0
+        self._branch, self._loop_index = ROOT, 0
         line = line.replace(b"\t", b" ")
         # This also refuses `@` and `~`, and so whatever is left of a damaged frame.
         if line and (min(line) < 0x20 or max(line) > 0x7D or b"@" in line):
@@ -119,13 +89,13 @@ class Parser:
             raise ScpiError(MISSING if len(parameters) < count else TOO_MANY)
         return handler(Call(self._app, self._loop_index, parameters))
 
-    def _find(self, header: str) -> "tuple[str, int | None, Handler]":
+    def _find(self, header: str) -> "Entry":
         is_query = header.endswith("?")
         path = header[:-1] if is_query else header
         # A header that is not on the last one's branch is tried from the root, as many scripts expect.
-        for start in (self._root,) if path[:1] in (":", "*") else (self._branch, self._root):
+        for start in (ROOT,) if path[:1] in (":", "*") else (self._branch, ROOT):
             found = self._walk(start, path[1:] if path[:1] == ":" else path)
-            entry = found and (found[1].query if is_query else found[1].command)
+            entry = found and self._headers.entry(found[1], is_query)
             if found and entry:
                 if not 0 <= found[2] < len(self._app.loops):
                     raise ScpiError(BAD_SUFFIX, "this board has %d loop(s)" % len(self._app.loops))
@@ -134,13 +104,13 @@ class Parser:
                 return entry
         raise ScpiError(UNDEFINED_HEADER)
 
-    def _walk(self, node: _Node, path: str) -> "tuple[_Node, _Node, int] | None":
+    def _walk(self, node: int, path: str) -> "tuple[int, int, int] | None":
         """The header's branch, its last node and its loop."""
-        branch, loop_index = node, 0 if node is self._root else self._loop_index
+        branch, loop_index = node, 0 if node == ROOT else self._loop_index
         for word in path.split(":"):
             name = word.rstrip("0123456789")
-            child = node.children.get(name)
-            if child is None or (name != word and not child.numbered):
+            child = self._headers.child(node, name)
+            if child is None or (name != word and not child & NUMBERED):
                 return None
             if name != word:
                 loop_index = int(word[len(name) :]) - 1
