@@ -4,7 +4,6 @@ import json
 
 from emisso_fw import ownership
 from emisso_fw.clock import TICK_MS, TICKS_PER_S, after, since
-from emisso_fw.control import tuning
 from emisso_fw.control.guards import FIRMWARE_ERROR, WATCHDOG
 from emisso_fw.control.loop import Loop
 from emisso_fw.control.probe import Probe
@@ -130,7 +129,9 @@ class App:
             if loop.running and 0 < loop.timeout_s * TICKS_PER_S < self.port.silent_ticks:
                 loop.switch_off()
             if loop.autotune.steps:
-                tuning.attend(loop)
+                from emisso_fw.control.tuning import attend  # loaded by now
+
+                attend(loop)
 
     def save(self, only: "Loop | None" = None) -> bool:
         """Save one loop's settings, or all."""

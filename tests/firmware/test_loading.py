@@ -18,7 +18,7 @@ with Rig(target="cpython", plant=json.loads(sys.argv[1]), firmware=json.loads(sy
 print(*(name.rpartition(".")[2] for name in sys.modules if name.startswith("emisso_fw.")))
 """
 CHIPS = {"max31865", "platinum", "max31856", "ads1220", "pyrometer", "ad5662"}
-OPTIONAL = CHIPS | {"acquisition", "feedback", "limit", "power", "experiment", "identify", "response"}
+OPTIONAL = CHIPS | {"acquisition", "feedback", "limit", "power", "tuning", "experiment"}
 FURNACE = {"base": "furnace", "limit_sensor": "pyrometer", "relay_contact": "NO", "analog_signal": "0-10V"}
 
 

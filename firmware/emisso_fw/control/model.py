@@ -34,6 +34,7 @@ GAIN_FIELDS = (
     (3, 1000, 36_000_000),  # Ti, s
     (3, 0, 3_600_000),  # Td, s
 )
+MAX_GAIN_ROWS = 6
 DEFAULT_GAINS = {"hemisphere": (450_000, 55_000, 18_000), "blackbody": (100_000, 140_000, 40_000)}
 
 # In percent of the lags' sum and of the dead time. Derivative action can undo a lag, but no dead time.

@@ -2,27 +2,23 @@
 
 from emisso_fw.clock import TICK_MS, TICKS_PER_S
 from emisso_fw.control.autotune import DONE, RUNNING, Autotune, Failure
+from emisso_fw.control.experiment import Experiment
 from emisso_fw.control.loop import ON, TUNING
-from emisso_fw.control.model import Model
+from emisso_fw.control.model import MAX_GAIN_ROWS, Model
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from emisso_fw.control.experiment import Experiment
     from emisso_fw.control.identify import Findings
     from emisso_fw.control.loop import Loop
 
-MAX_GAIN_ROWS = 6
 _SAME_PLACE_MK = 10_000
 _EARLIER_HEAT_MS = 120_000  # how long heat may be on its way, in a source that has no model yet
 _GENTLER_PCT = 67  # a source that needs this share of the gain when cold gets a row for that too
 
 
 def start(loop: "Loop", target: int, save: "Callable[[Loop], bool]") -> None:
-    """Loading the experiment stops the board for a moment, but saves its RAM on every other day."""
-    from emisso_fw.control.experiment import Experiment
-
     model = loop.settings.plant()
     earlier_ms = (4 * model.slowest_ms if model else _EARLIER_HEAT_MS) if loop.running else 0
     timeout_s = loop.timeout_s
@@ -50,7 +46,7 @@ def attend(loop: "Loop") -> None:
     loop.apply_model()
 
 
-def _run(loop: "Loop", experiment: "Experiment", save: "Callable[[Loop], bool]") -> "Iterator[None]":
+def _run(loop: "Loop", experiment: Experiment, save: "Callable[[Loop], bool]") -> "Iterator[None]":
     tune = loop.autotune
     try:
         found = yield from experiment.run()

@@ -33,7 +33,7 @@ class Call:
     """What a handler gets."""
 
     def __init__(self, app: "App", loop_index: int, parameters: "list[str]") -> None:
-        self.app = app
+        self.app: App = app
         self.loop: Loop = app.loops[loop_index]
         self.parameters = parameters
 

@@ -1,8 +1,7 @@
 """Commands for the autotune, the model and the gains."""
 
-from emisso_fw.control import tuning
 from emisso_fw.control.loop import TUNING
-from emisso_fw.control.model import DEFAULT_GAINS, GAIN_FIELDS, MODEL_FIELDS, RESPONSE_FIELDS
+from emisso_fw.control.model import DEFAULT_GAINS, GAIN_FIELDS, MAX_GAIN_ROWS, MODEL_FIELDS, RESPONSE_FIELDS
 from emisso_fw.link.commands.loops import refuse_while_too_warm, refuse_while_tripped, refuse_while_tuning
 from emisso_fw.link.commands.rows import parse_rows, show_rows
 from emisso_fw.link.numbers import show
@@ -19,6 +18,9 @@ def _start(call: "Call") -> None:
     refuse_while_too_warm(call)
     for loop in call.app.loops:
         loop.outputs.pause()
+    # Loading it stops the board for a moment, but saves its RAM on every other day.
+    from emisso_fw.control import tuning
+
     tuning.start(call.loop, target, call.app.save)
 
 
@@ -57,7 +59,7 @@ def _response(call: "Call") -> None:
 
 
 def _gains(call: "Call") -> None:
-    rows = parse_rows(call, GAIN_FIELDS, tuning.MAX_GAIN_ROWS)
+    rows = parse_rows(call, GAIN_FIELDS, MAX_GAIN_ROWS)
     refuse_while_tuning(call)
     call.loop.settings.gains = rows
     call.loop.apply_gains()
