@@ -62,6 +62,7 @@ class Measuring(Procedure[Journal, EmissivityResult]):
     """A session of this setup. With None, it can only resume one, with the setup that it began with."""
 
     COMMAND = "emisso measure"
+    ONE_INSTRUMENT = False  # a resumed session calibrates anew
 
     def __init__(self, bench: Bench, book: LabBook, setup: Setup | None) -> None:
         self._thermopile = Thermopile(bench.controller())

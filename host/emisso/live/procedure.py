@@ -20,6 +20,8 @@ class Procedure(ABC, Generic[J, R]):
     """A subclass opens its source when it is made, and fills in the steps."""
 
     COMMAND: ClassVar[str]
+    ONE_INSTRUMENT: ClassVar[bool] = True
+    """Whether the readings so far are void on another instrument. New firmware never voids them."""
 
     def __init__(self, bench: Bench, book: LabBook, source: Source) -> None:
         self.bench, self.book, self.source = bench, book, source
@@ -62,7 +64,7 @@ class Procedure(ABC, Generic[J, R]):
                 f"Session {session.id} was {was}, and this instrument is {this}. Their readings cannot be "
                 "mixed: choose another session with --session, or begin anew."
             )
-        if before and not same_but_for_firmware(before, now):
+        if self.ONE_INSTRUMENT and before and not same_but_for_firmware(before, now):
             raise InputError(
                 f"Session {session.id} was begun on {before.describe()}, and this is {now.describe()}. "
                 "Connect that instrument, or start again without --resume."

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import pytest
 
@@ -145,13 +145,10 @@ def test_a_long_wait_is_not_taken_for_a_dead_computer(case):
         bench.sleep(20)
 
 
-@pytest.mark.parametrize("case", PROCEDURES, indirect=True)
+@pytest.mark.parametrize("case", ["verify", "characterize", "calibrate"], indirect=True)
 def test_another_board_cannot_go_on_with_the_session(case, monkeypatch):
     with LabBook() as book, Bench(Console(), case.rig.url, case.rig.clock) as bench:
-        procedure = case.procedure(bench, book)
-        journal = procedure.begin()
-        if journal.instrument is None:  # an emissometer is named only when its session starts
-            journal.add_start(0, asdict(procedure.source.identity))
+        case.procedure(bench, book).begin()
     monkeypatch.setattr(Board, "identify", lambda _: "emisso,sim-cpython,OTHER,0.1.0")
     with pytest.raises(InputError, match=r"was begun on .* and this is .*OTHER"):
         carry_on(case)
