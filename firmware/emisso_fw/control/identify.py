@@ -13,6 +13,7 @@ USUAL_ROOM_MK = 22_000
 
 _ROOMS_MK = (10_000, 32_000)  # a source that starts between these is taken to be at the room
 _AGREE_PCT = 15  # two measurements of one rate differ by less
+_REFINE_PCT = 5  # a climb that differs by more has met a lining, or an element whose power changes
 _SHORTEST_CLIMB_LAGS = 8
 _NEAR_ROOM_MK = 3000
 
@@ -36,11 +37,12 @@ class Findings:
 
     def rows(self, response: "Response") -> "tuple[list[int], list[int]]":
         loss, radiation = self._losses(response)
+        rate = response.rate if radiation else self._refined_rate(response.rate)
         model = [
-            response.rate,
+            rate,
             response.lag1_ms,
             response.lag2_ms,
-            loss,
+            loss * rate // response.rate,
             radiation,
             self.room,
             self.cool_rate,
@@ -68,6 +70,15 @@ class Findings:
 
     def climb_agrees(self, response: "Response") -> bool:
         return bool(self._chords()) and self.climb_misfit_ppm(response) < 10_000 * _AGREE_PCT
+
+    def _refined_rate(self, rate: int) -> int:
+        """A long climb shows the rate better than a pulse, if both saw the same source."""
+        chords, span = self._chords(), self.level - self.room
+        if not chords or self.load <= 0 or span <= _NEAR_ROOM_MK:
+            return rate
+        free = sum(chord[3] - self.load * chord[1] // span for chord in chords)
+        refined = sum(chord[0] for chord in chords) * FULL // max(free, 1)
+        return refined if abs(refined - rate) * 100 <= _REFINE_PCT * rate else rate
 
     def _chords(self) -> "list[tuple[int, int, int, int]]":
         """Two stretches of a long climb: each one's slope, mean span and glow above the room, and drive."""
