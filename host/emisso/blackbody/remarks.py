@@ -1,6 +1,5 @@
 """What the procedure takes for granted, checked where the job and the readings allow. None of it rejects."""
 
-import datetime
 import math
 import statistics
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from emisso.blackbody.conversion import beyond_table_k, corrections_at, settings
 from emisso.blackbody.job import Mode, VerifyJob
 from emisso.blackbody.result import ModeResult
 from emisso.blackbody.stability import SLOWEST_S
+from emisso.particulars.keys import date_warnings
 from emisso.uncertainty import coverage_factor
 from emisso.uncertainty.quantity import MANY_DOF, to_places
 
@@ -29,8 +29,7 @@ _BEST_PAINT = 0.98
 
 
 def job_remarks(job: VerifyJob) -> Iterator[str]:
-    if job.date and job.date > datetime.date.today():
-        yield f"The date of measurement, {job.date}, is in the future."
+    yield from date_warnings(job.date, job.certificate)
     for reference in job.references:
         if reference.kind == "other" and reference.half_width_k:
             yield (

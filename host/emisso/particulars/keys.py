@@ -1,7 +1,7 @@
 """The tables that a document takes from a job, whatever its method."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -68,6 +68,18 @@ class Certificate(JobModel):
         if self.supersedes and self.supersedes.casefold() == (self.number or "").casefold():
             raise ValueError(f"needs a new number, since it supersedes {self.supersedes}.")
         return self
+
+
+def date_warnings(measured: datetime.date | None, *certificates: Certificate | None) -> Iterator[str]:
+    """Dates that cannot all be right. They only warn, since the computer's clock may be what is wrong."""
+    if measured is None:
+        return
+    if measured > datetime.date.today():
+        yield f"The date of measurement, {measured}, is in the future."
+    for issued in sorted(
+        {one.issued for one in certificates if one and one.issued and one.issued < measured}
+    ):
+        yield f"certificate.issued is {issued}, which is before the measurement of {measured}."
 
 
 class Item(JobModel):

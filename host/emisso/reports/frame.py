@@ -9,6 +9,7 @@ from typing import Any
 from emisso.errors import InputError
 from emisso.labbook import Relied
 from emisso.particulars import Conditions, Equipment, Item, Operator, ReportParticulars
+from emisso.particulars.keys import date_warnings
 from emisso.reports.budget import decision_rule, judged_value, limits_text
 from emisso.reports.document import Block, Document, Facts, Figure, Heading, Notice, Table, Text
 from emisso.reports.paper import Paper
@@ -149,8 +150,7 @@ def _warnings(
 ) -> Iterator[str]:
     if lacking:
         yield f"The report is a draft. The job lacks {', '.join(lacking)}."
-    if (day := subject.measured or job.date) and day > datetime.date.today():
-        yield f"The date of measurement, {day}, is in the future."
+    yield from date_warnings(subject.measured or job.date, job.certificate)
     if job.date and subject.measured and job.date != subject.measured:
         yield f"The report is dated by its readings, {subject.measured}, and not by the job, {job.date}."
     wanted = {

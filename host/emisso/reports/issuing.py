@@ -108,10 +108,9 @@ def file_report(book: LabBook, session: int, report: Report) -> None:
 
 def require_unused(book: LabBook, certificate: Certificate, serial: str | None = None) -> None:
     """Raise now the InputError that today's readings of that item would meet when they are filed."""
-    keys = certificate.model_dump(include={"number", "supersedes", "issued"})
+    keys = certificate.model_dump(include={"number", "supersedes"})
     planned = Issue(**keys, serial=serial, measured=date.today())
     book.require_free(planned)
-    _require_dated(planned)
     _require_superseded(book, planned)
 
 
@@ -151,7 +150,6 @@ def _earlier(report: Report, filing: Filing, book: LabBook, content: Content | N
         raise _taken(book, held, content)
     for one in binding:
         book.require_free(one)
-        _require_dated(one)
         _require_superseded(book, one)
     return None
 
@@ -253,15 +251,6 @@ def _taken(book: LabBook, held: Issue, content: Content | None) -> InputError:
         f'certificate.supersedes = "{amended}" and a certificate.reason.\n'
         f"`emisso records reprint {held.session} --out DIR` writes the issued documents again."
     )
-
-
-def _require_dated(new: Issue) -> None:
-    """A measurement after today only gets a warning, since the computer's clock may be what is wrong."""
-    if new.issued and new.measured and date.today() != new.issued < new.measured:
-        raise InputError(
-            f"{new.number} would be issued on {new.issued}, before its measurement of {new.measured}. "
-            "Correct date or certificate.issued."
-        )
 
 
 def _require_superseded(book: LabBook, new: Issue) -> None:

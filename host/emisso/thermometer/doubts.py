@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 
 from emisso.errors import InputError
+from emisso.particulars.keys import date_warnings
 from emisso.radiometry import ZERO_CELSIUS_K
 from emisso.thermometer.budget import Setup
 from emisso.thermometer.equation import band_text, same_band
@@ -92,8 +93,7 @@ def calibration_doubts(setup: Setup, points: Sequence[PointResult]) -> Iterator[
     ):
         if chosen:
             yield f"At {', '.join(dict.fromkeys(f'{one.source_c:.0f}' for one in chosen))} °C {text}"
-    if job.date and job.date > datetime.date.today():
-        yield f"The date of measurement, {job.date}, is in the future."
+    yield from date_warnings(job.date, job.certificate, *(one.certificate for one in job.thermometers))
     sources = {row.source for one in points for row in one.correction.rows}
     if "detector" in sources and thermometer.detector_c is None:
         yield "The detector is taken to be at room temperature. Give detector_c, with its uncertainty."

@@ -208,9 +208,10 @@ def test_overwriting_leaves_no_certificate_of_a_thermometer_that_has_gone(cli, t
     assert (out / "certificate-1-b.pdf").exists()
 
 
-@pytest.mark.parametrize(("day", "status"), [(13, 2), (14, 0)])
-def test_nothing_is_issued_before_it_was_measured(run, day, status):
-    assert run("budget", SUM | particulars(issued=datetime.date(2026, 3, day))).status == status
+@pytest.mark.parametrize(("day", "warned"), [(13, True), (14, False)])
+def test_a_document_dated_before_its_measurement_is_warned_of(run, day, warned):
+    warnings = run("budget", SUM | particulars(issued=datetime.date(2026, 3, day))).json["warnings"]
+    assert any("before the measurement of 2026-03-14" in warning for warning in warnings) == warned
 
 
 def test_a_measurement_in_the_future_is_warned_of(run):
