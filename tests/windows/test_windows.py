@@ -73,6 +73,11 @@ def test_a_name_that_would_lose_the_data_is_refused(cli, budget, tmp_path, monke
         assert outcome.status == 2 and "Windows" in outcome.err, line
 
 
+def test_a_port_may_have_its_long_name(cli):
+    outcome = cli("flash", "pico", "--port", r"\\.\COM250")
+    assert outcome.status == 3 and "There is no port COM250" in outcome.err
+
+
 @pytest.fixture
 def furnace(tmp_path):
     """The options that reach a simulated Eurotherm in a process of its own."""

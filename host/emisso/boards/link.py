@@ -3,6 +3,7 @@
 import contextlib
 import enum
 import io
+import re
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -19,7 +20,7 @@ from emisso.instrument.unframed import IDENTIFY
 T = TypeVar("T")
 
 LINE_ERRORS: tuple[type[Exception], ...] = (*PORT_ERRORS, TransportError)
-_OPEN_ERRORS: tuple[type[Exception], ...] = (*LINE_ERRORS, ValueError)
+_OPEN_ERRORS: tuple[type[Exception], ...] = (*LINE_ERRORS, ValueError, re.error)
 
 REPLY_S = 10.0
 _ANSWER_S = 0.5
@@ -41,7 +42,8 @@ class Link:
     """mpremote's transport, opened again whenever the board comes back."""
 
     def __init__(self, port: str) -> None:
-        self.port = port
+        # On Windows mpremote takes the name for a regular expression. pyserial adds this prefix again.
+        self.port = port = port.removeprefix("\\\\.\\")
         self.identity = ""  # the last answer to *IDN?
         self._usb_serial = next((found.serial_number for found in comports() if found.device == port), None)
         self._transport: Any = None
