@@ -10,9 +10,14 @@ WAVENUMBERS = np.linspace(400, 5000, 231)
 WAVELENGTHS = 1e4 / WAVENUMBERS
 
 
-def planck(wavelength_um, celsius):
+def planck_k(wavelength_um, kelvin):
+    """In W m⁻² sr⁻¹ µm⁻¹, from SciPy's constants."""
     h, c, k, metres = constants.h, constants.c, constants.k, wavelength_um * 1e-6
-    return 2 * h * c**2 / metres**5 / np.expm1(h * c / (metres * k * (celsius + 273.15))) * 1e-6
+    return 2 * h * c**2 / metres**5 / np.expm1(h * c / (metres * k * kelvin)) * 1e-6
+
+
+def planck(wavelength_um, celsius):
+    return planck_k(wavelength_um, celsius + 273.15)
 
 
 def paint(wavelength_um):

@@ -9,6 +9,7 @@ from scipy.integrate import quad
 
 from emisso.characterize import characterize, load_work
 from emisso.errors import InputError
+from support.spectra import planck
 
 
 @pytest.fixture
@@ -187,10 +188,6 @@ def test_equal_displayed_values_need_the_displays_resolution(run):
     assert figure(run(job + "resolution = 0.001", emissivity=[0.02] * 10)).value == approx(
         0.001 / math.sqrt(12)
     )
-
-
-def planck(um, celsius):
-    return um**-5 / math.expm1(14387.77 / (um * (celsius + 273.15)))
 
 
 def mean(function, weight):

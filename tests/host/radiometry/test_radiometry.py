@@ -5,17 +5,13 @@ import pytest
 from scipy import constants, integrate
 
 from emisso import radiometry as r
-
-
-def planck(wavelength_um, temperature_k):
-    h, c, k, metres = constants.h, constants.c, constants.k, wavelength_um * 1e-6
-    return 2 * h * c**2 / metres**5 / math.expm1(h * c / (metres * k * temperature_k)) * 1e-6
+from support.spectra import planck_k
 
 
 def test_constants_and_radiance_agree_with_codata():
     assert pytest.approx(constants.sigma, rel=1e-9) == r.SIGMA
-    assert r.spectral_radiance(10.0, 300.0) == pytest.approx(planck(10, 300), rel=1e-12)
-    assert r.radiance_temperature(10.0, planck(10, 300)) == pytest.approx(300)
+    assert r.spectral_radiance(10.0, 300.0) == pytest.approx(planck_k(10, 300), rel=1e-12)
+    assert r.radiance_temperature(10.0, planck_k(10, 300)) == pytest.approx(300)
 
 
 def test_a_cold_body_at_a_short_wavelength_does_not_overflow():
@@ -26,7 +22,7 @@ def test_a_cold_body_at_a_short_wavelength_does_not_overflow():
 @pytest.mark.parametrize("band", [(7.5, 13), (3, 5), (1, 50)])
 @pytest.mark.parametrize("kelvin", [200, 293.15, 1200, 2800])
 def test_band_radiance_and_its_inverse(band, kelvin):
-    expected = integrate.quad(planck, *band, args=(kelvin,), epsrel=1e-11)[0]
+    expected = integrate.quad(planck_k, *band, args=(kelvin,), epsrel=1e-11)[0]
     assert r.band_radiance(kelvin, band) == pytest.approx(expected, rel=1e-8)
     assert r.band_temperature(expected, band) == pytest.approx(kelvin, abs=1e-5)
 
@@ -40,8 +36,8 @@ def test_band_fractions_match_the_published_ones():
 
 def test_a_total_with_limits_between_points():
     grid = np.linspace(2, 20, 400)
-    weighted = integrate.quad(lambda x: x / 20 * planck(x, 300), 8.01, 13.97)[0]
-    expected = weighted / integrate.quad(planck, 8.01, 13.97, args=(300,))[0]
+    weighted = integrate.quad(lambda x: x / 20 * planck_k(x, 300), 8.01, 13.97)[0]
+    expected = weighted / integrate.quad(planck_k, 8.01, 13.97, args=(300,))[0]
     assert r.planck_total(grid, grid / 20, 300, 8.01, 13.97) == pytest.approx(expected, abs=1e-5)
 
 
