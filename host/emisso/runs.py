@@ -183,7 +183,7 @@ def run_verify(
     from emisso.blackbody.drafts import missing_keys
     from emisso.blackbody.evaluation import open_job
     from emisso.blackbody.live.session import Verifying, checked_for_today
-    from emisso.reports.blackbody.paper import try_printing
+    from emisso.reports.blackbody.particulars import try_printing
     from emisso.reports.blackbody.report import LIVE_FILES, verification_report
 
     with using_register(book, datetime.date.today()):

@@ -20,6 +20,7 @@ from emisso.cli.live import LoopChoice, Port, Record, Sim, Target, open_bench, t
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.bus import off_in_use
 from emisso.instrument.everyday import reading_of
+from emisso.instrument.loop import all_off
 from emisso.reports import terminal
 from emisso.reports.control import status_report
 from emisso.reports.instruments import sources_off_report
@@ -132,8 +133,7 @@ def off(
             return Output(json).deliver(sources_off_report(bench.port, sources))
         controller = bench.controller()
         chosen = controller.loops if loop is None else [controller.loop(loop)]
-        for each in chosen:
-            each.off()
+        all_off(chosen)
         for each in chosen if cold else ():
             each.declare_cold()
         for each in chosen if clear else ():

@@ -15,14 +15,13 @@ from emisso.instrument.controller import LoopSource
 from emisso.instrument.drivers import DRIVERS
 from emisso.instrument.everyday import Reading, hold_until_stable, reading_of
 from emisso.live import Bench
-from emisso.live.bench import stays_hot_text
+from emisso.live.bench import BOOT_S, stays_hot_text
 from emisso.reports import terminal
 from emisso.reports.instruments import reading_line, reading_report, sources_off_report
 from emisso.reports.report import Report
 
 commands = typer.Typer()
 
-_BOOT_S = 2  # a board that has just started has no reading yet
 _PANEL = "Another maker's instrument"
 Driver = Annotated[
     str | None,
@@ -70,7 +69,7 @@ def connected(
         raise InputError(f"--driver {device.driver} needs the instrument's port. Add --port.")
     with open_bench(device.port or None, sim, target) as bench:
         instrument = bench.open_thermometer(Device(device.driver, bench.port, device.baud, device.options))
-        bench.sleep(_BOOT_S if sim else 0)
+        bench.sleep(BOOT_S if sim else 0)
         if source:
             instrument.require_source()
         yield bench, instrument
@@ -125,7 +124,7 @@ def read(
         with open_bench(port, sim, target) as bench, bench.controller() as controller:
             ours = LoopSource(controller, the_loop(controller, loop).number)
             if ours.read_c() is None:
-                bench.sleep(_BOOT_S)
+                bench.sleep(BOOT_S)
             reading = _required(ours.read_c(), bench.port)
             report = reading_report(bench.port, ours.identity, reading, {}, controller.warnings, bench.target)
     Output(json).deliver(report)

@@ -57,5 +57,5 @@ def ui(
             threading.Thread(target=webbrowser.open, args=(served.url,), daemon=True).start()
         while True:
             time.sleep(1)
-    if left := served.desk.station.left_on:
+    if left := served.actions.monitor.left_on:
         say(f"Warning: {left}", "yellow")

@@ -1,7 +1,7 @@
 """One temperature loop of the controller."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from emisso.errors import EmissoError, InputError, InstrumentError
@@ -336,6 +336,13 @@ class Loop:
     def off_at_exit(self, *, only_on_failure: bool = False) -> contextlib.AbstractContextManager[None]:
         """Switch this loop off however the block ends."""
         return off_at_exit(self.off, only_on_failure=only_on_failure)
+
+
+def all_off(loops: Iterable[Loop]) -> None:
+    """Switch each loop off. One that fails does not keep another on; its error is raised afterwards."""
+    with contextlib.ExitStack() as each:
+        for loop in loops:
+            each.callback(loop.off)
 
 
 @contextlib.contextmanager

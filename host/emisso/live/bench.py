@@ -19,6 +19,9 @@ _log = logging.getLogger(__name__)
 
 POLL_S = 0.1
 """How often an open prompt is looked at."""
+BOOT_S = 2
+"""A board that has just started has no reading for this long."""
+
 _POLLS_A_LOOK = 10  # at the source, meanwhile
 _LONGEST_UNWATCHED_S = 10  # well within the silence after which a board switches off
 _SAME_SETPOINT_K = 0.001

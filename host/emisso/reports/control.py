@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from emisso.instrument import Controller, LoopStatus
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 
 def shown(value: float | None, form: str, unit: str) -> str:
     return "–" if value is None else f"{value:{form}} {unit}"
+
+
+def timestamp(unix_time: float) -> str:
+    """As the monitor's log has it."""
+    return datetime.fromtimestamp(unix_time).astimezone().isoformat(timespec="milliseconds")
 
 
 def state_text(status: LoopStatus) -> str:

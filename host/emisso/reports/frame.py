@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from emisso.errors import InputError
-from emisso.labbook import Relied
 from emisso.particulars import Conditions, Equipment, Item, Operator, ReportParticulars
 from emisso.particulars.keys import date_warnings
 from emisso.reports.budget import decision_rule, judged_value, limits_text
@@ -82,7 +81,7 @@ def framed(report: Report, job: ReportParticulars, subject: Subject) -> Report:
         verdict=_verdict(subject),
         favourable=report.favourable,
         measured=day,
-        references=tuple(Relied(one.name, one.serial, one.certificate, one.entry) for one in references),
+        references=references,
     )
     title = ": ".join(filter(None, [document.title, document.subtitle]))
     plan = subject.plan or {"job": job.model_dump(mode="json", exclude_none=True)}

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from emisso.instrument import Identity
 from emisso.instrument.devices import parked_text
 from emisso.instrument.everyday import Reading
+from emisso.reports.control import timestamp
 from emisso.reports.document import Block, Document, Facts, Notice, Text
 from emisso.reports.report import Report
 
@@ -41,7 +41,7 @@ def reading_data(reading: Reading) -> dict[str, Any]:
 
 def reading_row(time: float, elapsed_s: float, reading: Reading, is_source: bool) -> dict[str, object]:
     """A row of the monitor's log."""
-    stamp = datetime.fromtimestamp(time).astimezone().isoformat(timespec="milliseconds")
+    stamp = timestamp(time)
     row: dict[str, object] = {"t_s": elapsed_s, "timestamp": stamp, "temperature_c": reading.temperature_c}
     return (
         row

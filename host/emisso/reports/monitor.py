@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import datetime
 from typing import Any
 
 from rich.console import Group
@@ -11,7 +10,7 @@ from rich.text import Text
 from emisso.control import Sample
 from emisso.instrument import LoopStatus
 from emisso.instrument.trips import explain_trip, explain_warning
-from emisso.reports.control import shown, state_text
+from emisso.reports.control import shown, state_text, timestamp
 
 _LABEL_WIDTH = 11
 _LEAST_SPAN_K = 0.05  # else a quiet loop's last digit fills the chart
@@ -26,10 +25,6 @@ _LOGGED = {
 }
 
 
-def _timestamp(sample: Sample) -> str:
-    return datetime.fromtimestamp(sample.time).astimezone().isoformat(timespec="milliseconds")
-
-
 def sample_warnings(sample: Sample) -> list[str]:
     return [explain_warning(number, now.warning) for number, now in sample.loops.items() if now.warning]
 
@@ -37,7 +32,7 @@ def sample_warnings(sample: Sample) -> list[str]:
 def sample_json(sample: Sample, target: str | None) -> dict[str, Any]:
     restart = ["The board has restarted, which switched its outputs off."] if sample.restarted else []
     return {
-        "time": _timestamp(sample),
+        "time": timestamp(sample.time),
         "t_s": sample.elapsed_s,
         "loops": [{"loop": number, **asdict(status)} for number, status in sample.loops.items()],
         "warnings": restart + sample_warnings(sample),
@@ -46,7 +41,7 @@ def sample_json(sample: Sample, target: str | None) -> dict[str, Any]:
 
 def sample_row(sample: Sample, target: str | None) -> dict[str, object]:
     """A row of the CSV log. With two loops, each column carries its loop's number."""
-    row: dict[str, object] = {"t_s": sample.elapsed_s, "timestamp": _timestamp(sample)}
+    row: dict[str, object] = {"t_s": sample.elapsed_s, "timestamp": timestamp(sample.time)}
     for number, status in sample.loops.items():
         prefix = f"loop{number}_" if len(sample.loops) > 1 else ""
         row |= {prefix + column: getattr(status, field) for column, field in _LOGGED.items()}

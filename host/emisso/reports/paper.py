@@ -9,7 +9,7 @@ from typing import Any
 from emisso import __version__
 from emisso.errors import InputError
 from emisso.files.text import read_bytes
-from emisso.labbook import Issue
+from emisso.labbook import Issue, Relied
 from emisso.particulars import Certificate, Laboratory, Operator
 from emisso.reports.document import Block, Figure, Notice
 
@@ -38,8 +38,8 @@ class Paper:
     def issued(self) -> datetime.date:
         return self.certificate.issued or datetime.date.today()
 
-    def issue(self, title: str, **particulars: Any) -> Issue:
-        """What the lab book keeps of a document on this paper."""
+    def issue(self, title: str, references: Iterable[Any], **particulars: Any) -> Issue:
+        """What the lab book keeps of a document on this paper. `references` are tables of the job."""
         return Issue(
             number=self.certificate.number,
             title=title,
@@ -47,6 +47,7 @@ class Paper:
             supersedes=self.certificate.supersedes,
             reason=self.certificate.reason,
             draft=self.draft,
+            references=tuple(Relied(one.name, one.serial, one.certificate, one.entry) for one in references),
             **particulars,
         )
 

@@ -1,5 +1,7 @@
 """Phrases and number formats that all documents share."""
 
+from datetime import date
+
 from emisso.particulars import Certificate, Party
 from emisso.reports.document import Facts, Notice
 from emisso.uncertainty.quantity import to_places
@@ -25,6 +27,12 @@ def party(who: Party | None) -> str:
 
 def place(certificate: Certificate) -> str:
     return "At the laboratory" if certificate.place == "laboratory" else "At the customer's site"
+
+
+def period(began: str | None, last: date | None) -> str:
+    """The day of a measurement, or the first and last days of a live run."""
+    day = str(last or NOT_STATED)
+    return day if began in (None, day) else f"{began} to {day}"
 
 
 def minus(text: str) -> str:

@@ -25,7 +25,7 @@ from starlette.routing import Route
 from emisso.errors import EmissoError, InputError
 from emisso.files.limits import MAX_JOB_BYTES
 from emisso.ui import api, jobs
-from emisso.ui.desk import Desk
+from emisso.ui.actions import Actions
 from emisso.ui.folder import MAX_UPLOAD_BYTES
 from emisso.ui.wording import for_page
 
@@ -39,7 +39,7 @@ _LOOK_S, _HEARTBEAT_S = 0.1, 1.0
 MOST_STREAMS = 3
 
 
-def make_app(desk: Desk, closing: threading.Event) -> Starlette:
+def make_app(actions: Actions, closing: threading.Event) -> Starlette:
     """The streams end once `closing` is set."""
     static = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*") if path.is_file()}
     streams: deque[object] = deque(maxlen=MOST_STREAMS)
@@ -60,20 +60,20 @@ def make_app(desk: Desk, closing: threading.Event) -> Starlette:
             if posted
             else model.model_validate(dict(request.query_params))
         )
-        work = partial(function, desk, **vars(given))
+        work = partial(function, actions, **vars(given))
         if function is api.off:
             return JSONResponse(await asyncio.wrap_future(urgent.submit(work)))
         return JSONResponse(await run_in_threadpool(work))
 
     async def upload(request: Request) -> Response:
-        beside = jobs.job_path(desk.folder, request.query_params.get("path", "")).parent
+        beside = jobs.job_path(actions.folder, request.query_params.get("path", "")).parent
         content = await _body(request, MAX_UPLOAD_BYTES)
         name = request.query_params.get("name", "")
-        return JSONResponse((await run_in_threadpool(desk.folder.receive, beside, name, content)).name)
+        return JSONResponse((await run_in_threadpool(actions.folder.receive, beside, name, content)).name)
 
     async def download(request: Request) -> Response:
         name = request.path_params["name"]
-        if (content := desk.results.files(request.path_params["key"]).get(name)) is None:
+        if (content := actions.results.files(request.path_params["key"]).get(name)) is None:
             raise HTTPException(404)
         if name.endswith(".png"):
             return Response(content, media_type="image/png")
@@ -82,7 +82,7 @@ def make_app(desk: Desk, closing: threading.Event) -> Starlette:
         return Response(content, media_type="application/octet-stream", headers=saved_as)
 
     async def events(_: Request) -> Response:
-        return StreamingResponse(_events(desk, streams, closing), media_type="text/event-stream")
+        return StreamingResponse(_events(actions, streams, closing), media_type="text/event-stream")
 
     return Starlette(
         routes=[
@@ -95,7 +95,7 @@ def make_app(desk: Desk, closing: threading.Event) -> Starlette:
     )
 
 
-async def _events(desk: Desk, streams: deque[object], closing: threading.Event) -> AsyncIterator[str]:
+async def _events(actions: Actions, streams: deque[object], closing: threading.Event) -> AsyncIterator[str]:
     """The whole state whenever it has changed, with those lines of the run that this page has not had."""
     streams.append(mine := object())
     told, told_at, run, last_line = "", 0.0, None, 0
@@ -105,10 +105,10 @@ async def _events(desk: Desk, streams: deque[object], closing: threading.Event) 
             if mine not in streams:
                 yield "event: crowded\ndata:\n\n"
                 return
-            if run is not desk.runs.latest:
-                run, last_line = desk.runs.latest, 0
-            state = api.state(desk)
-            lines = run.console.lines(last_line) if run and run is desk.runs.latest else []
+            if run is not actions.runs.latest:
+                run, last_line = actions.runs.latest, 0
+            state = api.state(actions)
+            lines = run.console.lines(last_line) if run and run is actions.runs.latest else []
             last_line = lines[-1]["number"] if lines else last_line
             text = json.dumps(state | {"lines": lines})
             if text != told or time.monotonic() - told_at >= _HEARTBEAT_S:

@@ -12,7 +12,7 @@ from emisso.errors import InputError
 from emisso.instrument import BoardRestarted, Controller, Identity, Loop, LoopStatus
 from emisso.instrument.bus import Device, Instrument, off_in_use
 from emisso.instrument.devices import parked_text
-from emisso.instrument.loop import HOST_SILENCE_S
+from emisso.instrument.loop import HOST_SILENCE_S, all_off
 from emisso.instrument.trips import explain_trip, explain_warning
 from emisso.live.bench import stays_hot_text
 from emisso.ui.wording import for_page
@@ -21,7 +21,7 @@ _SETTINGS_S = 2.0  # they seldom change, and a run needs the line
 
 
 @dataclass(frozen=True)
-class Shown:
+class LoopView:
     """One loop. `state` is off, on, stable, tuning, tripped or reading; `can` lists its controls."""
 
     number: int
@@ -55,7 +55,7 @@ class Link(ABC):
     warnings: list[str]
 
     @abstractmethod
-    def look(self) -> list[Shown]: ...
+    def look(self) -> list[LoopView]: ...
 
     @abstractmethod
     def hold(
@@ -83,7 +83,7 @@ class ControllerLink(Link):
         self._settings_due = 0.0
         self.identity, self.warnings = controller.identity, list(controller.warnings)
 
-    def look(self) -> list[Shown]:
+    def look(self) -> list[LoopView]:
         with self._after_any_restart():
             return self._look()
         return self._look()
@@ -104,9 +104,7 @@ class ControllerLink(Link):
         self.warnings = []
 
     def off(self, number: int | None = None) -> str:
-        with contextlib.ExitStack() as each:  # one that fails must not keep the other on
-            for loop in self._loops if number is None else [self._controller.loop(number)]:
-                each.callback(loop.off)
+        all_off(self._loops if number is None else [self._controller.loop(number)])
         return ""
 
     def clear_trip(self, number: int) -> None:
@@ -115,7 +113,7 @@ class ControllerLink(Link):
     def close(self) -> None:
         self._controller.close()
 
-    def _look(self) -> list[Shown]:
+    def _look(self) -> list[LoopView]:
         if time.monotonic() >= self._settings_due:
             self._settings = [_settings(loop) for loop in self._loops]
             self._settings_due = time.monotonic() + _SETTINGS_S
@@ -145,9 +143,9 @@ def _settings(loop: Loop) -> dict[str, Any]:
     }
 
 
-def _shown(number: int, status: LoopStatus, settings: dict[str, Any]) -> Shown:
+def _shown(number: int, status: LoopStatus, settings: dict[str, Any]) -> LoopView:
     state = "stable" if status.state == "on" and status.stable else status.state
-    return Shown(
+    return LoopView(
         number,
         state=state,
         words={"off": "Off", "on": "On, not yet stable"}.get(state, state.capitalize()),
@@ -168,14 +166,16 @@ class DriverLink(Link):
         self._instrument = Instrument(device)
         self.identity, self.warnings = self._instrument.identity, list(self._instrument.warnings)
 
-    def look(self) -> list[Shown]:
+    def look(self) -> list[LoopView]:
         name = f"{self.identity.maker} {self.identity.board}".strip()
         if not self._instrument.is_source:
-            return [Shown(1, name, "reading", "Reading", self._instrument.read_c())]
+            return [LoopView(1, name, "reading", "Reading", self._instrument.read_c())]
         now = self._instrument.state()
         state, note = "on" if now.on else "off", stays_hot_text(self._instrument.safe_setpoint_c())
         return [
-            Shown(1, name, state, state.capitalize(), now.reading_c, now.setpoint_c, note=note, can=["set"])
+            LoopView(
+                1, name, state, state.capitalize(), now.reading_c, now.setpoint_c, note=note, can=["set"]
+            )
         ]
 
     def hold(self, number: int, setpoint_c: float, rate_k_min: float | None, cutout_c: float | None) -> None:

@@ -12,11 +12,11 @@ import uvicorn
 
 from emisso.errors import InputError
 from emisso.instrument.bus import Device
+from emisso.ui.actions import Actions
 from emisso.ui.app import make_app
-from emisso.ui.desk import Desk
 from emisso.ui.folder import Folder
 from emisso.ui.guard import LOOPBACK, Guard
-from emisso.ui.station import Station
+from emisso.ui.monitor import Monitor
 
 _GOODBYE_S = 2  # for requests that are under way
 
@@ -26,7 +26,7 @@ class Served:
     """`url` holds the token."""
 
     url: str
-    desk: Desk
+    actions: Actions
 
 
 @contextlib.contextmanager
@@ -55,10 +55,10 @@ def serving(
             raise InputError(
                 f"Port {http_port} cannot be used for the page: {error.strerror}. Choose another --http-port."
             ) from None
-        desk = Desk(Folder(folder), Station(port, device, target, sim), book, sim)
+        actions = Actions(Folder(folder), Monitor(port, device, target, sim), book, sim)
         number, token, closing = listener.getsockname()[1], secrets.token_urlsafe(32), threading.Event()
         config = uvicorn.Config(
-            Guard(make_app(desk, closing), number, token),
+            Guard(make_app(actions, closing), number, token),
             lifespan="off",
             ws="none",
             log_config=None,
@@ -75,5 +75,5 @@ def serving(
         stack.callback(thread.join, 2 * _GOODBYE_S)
         stack.callback(setattr, server, "should_exit", True)
         stack.callback(closing.set)
-        stack.callback(desk.close)  # the heaters go first: Windows allows a closing console only 5 s
-        yield Served(f"http://{LOOPBACK}:{number}/?token={token}", desk)
+        stack.callback(actions.close)  # the heaters go first: Windows allows a closing console only 5 s
+        yield Served(f"http://{LOOPBACK}:{number}/?token={token}", actions)

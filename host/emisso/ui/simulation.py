@@ -36,7 +36,7 @@ class Simulation:
         self._open = contextlib.ExitStack()
         self.rig = self._open.enter_context(emisso_hil.Rig(scenario, target=target))
         self.operator: Operator | None = None
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self._due = time.monotonic()
 
     def close(self) -> None:
@@ -59,7 +59,7 @@ class Simulation:
             simulation.forget_all_but(_ROWS_KEPT)
         left_s, deadline = real_s * (self.speed if hurry else 1), time.monotonic() + real_s
         while left_s > 0 and time.monotonic() < deadline:
-            with self._turn:
+            with self._lock:
                 if self.operator:
                     return
                 self.rig.run(min(left_s, 1.0))
@@ -67,7 +67,7 @@ class Simulation:
 
     @contextlib.contextmanager
     def bench(self, browser: Browser, *, stand_in: bool) -> Iterator[Bench]:
-        with self._turn:
+        with self._lock:
             self.operator = Operator(StandIn(self.rig), browser, stand_in)
         try:
             with Bench(self.operator, self.rig.port, self, target=self.rig.target) as bench:

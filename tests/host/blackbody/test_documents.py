@@ -15,7 +15,7 @@ from emisso.errors import InputError
 from emisso.labbook import LabBook
 from emisso.reports.blackbody import verification_report
 from emisso.reports.blackbody.dcc import dcc_xml
-from emisso.reports.blackbody.paper import try_printing
+from emisso.reports.blackbody.particulars import try_printing
 from emisso.starters import write_starter
 from support.blackbody import Job
 from support.documents import SPACES, dcc_schema, pages, text

@@ -7,7 +7,7 @@ import pytest
 
 from emisso.control import autotune, set_temperature
 from emisso.errors import InstrumentError
-from emisso.instrument import Controller
+from emisso.instrument import Controller, Loop
 from emisso.instrument.trips import explain_trip
 from emisso.reports.monitor import trend
 from emisso_hil import Rig
@@ -30,6 +30,24 @@ def test_set_leaves_the_loop_on_and_off_switches_it_off(rig, cli):
     assert "SIMULATED" in cli("off", "--port", rig.url).out
     rig.run(seconds=2)
     assert rig.plant.heater_w == 0
+
+
+@pytest.mark.rig(second_plant="cavity")
+@pytest.mark.parametrize("failing", [1, 2])
+def test_a_loop_that_cannot_be_switched_off_does_not_keep_the_other_on(rig, cli, monkeypatch, failing):
+    for number in (1, 2):
+        assert cli("set", 60, "--loop", number, "--port", rig.url).status == 0
+    off = Loop.off
+
+    def off_or_fail(loop):
+        if loop.number == failing:
+            raise InstrumentError("The reply was lost.")
+        off(loop)
+
+    monkeypatch.setattr(Loop, "off", off_or_fail)
+    assert cli("off", "--port", rig.url).status == 3
+    rig.run(seconds=2)
+    assert rig.plants[2 - failing].heater_w == 0
 
 
 def test_set_waits_until_a_peltier_source_is_stable_below_zero(cli, scenario):

@@ -82,7 +82,7 @@ def test_a_held_loop_keeps_the_computer_awake_and_its_going_off_is_explained(rig
         yield
         holds.pop()
 
-    monkeypatch.setattr("emisso.ui.station.awake", awake)
+    monkeypatch.setattr("emisso.ui.monitor.awake", awake)
     with serving(lab, port=rig.port) as served:
         client = Client(served.url)
         client.post("hold", loop=1, setpoint_c=60)
@@ -98,12 +98,12 @@ def test_a_held_loop_keeps_the_computer_awake_and_its_going_off_is_explained(rig
 
 @pytest.mark.parametrize("heating", [True, False])
 def test_another_instrument_on_the_port_is_not_taken_for_the_earlier(rig, lab, monkeypatch, heating):
-    monkeypatch.setattr("emisso.ui.station._RETRY_S", 0.05)
+    monkeypatch.setattr("emisso.ui.monitor._RETRY_S", 0.05)
     rig.send(f"SOUR:SPO 60;:OUTP:STAT {heating:d}")
     with serving(lab, port=rig.url) as served:
         client = Client(served.url)
         client.loop()
-        earlier = served.desk.station.trends
+        earlier = served.actions.monitor.trends
         with rig.inject("cable-pulled"):
             until(lambda: client.get("state")["bench"]["problem"])
             monkeypatch.setattr(Board, "identify", lambda _: "emisso,pico,OTHER,0.2.0")
@@ -112,7 +112,7 @@ def test_another_instrument_on_the_port_is_not_taken_for_the_earlier(rig, lab, m
                 client.post("off")
         else:
             until(lambda: "OTHER" in (client.get("state")["bench"]["instrument"] or ""))
-            until(lambda: served.desk.station.trends is not earlier)
+            until(lambda: served.actions.monitor.trends is not earlier)
 
 
 def test_a_loop_shows_its_limits(make_rig, lab):
@@ -195,8 +195,8 @@ def test_a_source_that_can_only_be_parked_is_never_called_off(named, lab, make_r
         end = client.run_end()
         assert "at the mains" in end["left_on"] and "is off" not in end["message"]
         heat(resume=True)
-        served.desk.station.left_on = ""
-    assert "at the mains" in served.desk.station.left_on
+        served.actions.monitor.left_on = ""
+    assert "at the mains" in served.actions.monitor.left_on
 
 
 @pytest.mark.slow

@@ -55,7 +55,7 @@ def simulate(serve, lab, page):
         served = serve(sim=lab.parent / "scenario.toml")
         Client(served.url).post("speed", times=1000)
         page.goto(served.url + at)
-        return served.desk.station.simulation.rig
+        return served.actions.monitor.simulation.rig
 
     return start
 
@@ -299,10 +299,10 @@ def test_off_works_on_every_page_and_says_when_it_is_overdue(make_rig, serve, la
 
     # Slow requests take up all of the browser's connections, and the instrument is slow as well.
     heat()
-    answered, reached, off = threading.Event(), threading.Event(), served.desk.station.off
+    answered, reached, off = threading.Event(), threading.Event(), served.actions.monitor.off
     monkeypatch.setattr("emisso.ui.records.search", lambda *_: answered.wait(PATIENCE_S))
     monkeypatch.setattr(
-        served.desk.station, "off", lambda loop: (reached.set(), answered.wait(), off(loop))[2]
+        served.actions.monitor, "off", lambda loop: (reached.set(), answered.wait(), off(loop))[2]
     )
     try:
         page.evaluate(
@@ -337,11 +337,11 @@ def test_a_pulled_cable_makes_the_figures_old_until_it_is_back(make_rig, serve, 
 def test_a_days_trend_is_thinned_and_zooms_to_every_sample(serve, lab, page):
     (lab / "scenario.toml").write_text('plant = "hemisphere"')
     served = serve(sim=lab / "scenario.toml")
-    station = served.desk.station
-    day, now_s = Trend(), station.simulation.now()
+    monitor = served.actions.monitor
+    day, now_s = Trend(), monitor.simulation.now()
     for second in range(-KEPT, 0):
         day.add(now_s + second, 20 + second % 600 / 100, None, 0)
-    station.trends[1] = day
+    monitor.trends[1] = day
     page.goto(served.url)
     button(page, "24 h").click()
     chart = page.locator(".chart")

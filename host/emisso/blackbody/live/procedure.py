@@ -13,9 +13,9 @@ from emisso.blackbody.stability import DRIFT_S, SLOWEST_S, drifts, stability, st
 from emisso.errors import InputError, InstrumentError
 from emisso.instrument.devices import require_setting
 from emisso.live import Bench, Progress, Prompt, Taken
+from emisso.live.bench import BOOT_S
 
 _LONGEST_WAIT_S = 24 * 3600
-_BOOT_S = 2  # a board that has just started has no reading yet
 _ARRIVED_K = 1.0
 # A thermometer that is off never shows the room's temperature, but it does come to rest near it.
 _AT_REST_S, _AT_REST_K, _NEAR_ROOM_K = 1800, 0.2, 15.0
@@ -55,7 +55,7 @@ class Steps:
         self._setpoint_c = 0.0
 
     def run(self) -> None:
-        self._bench.sleep(_BOOT_S)
+        self._bench.sleep(BOOT_S)
         for index, step in enumerate(self._steps):
             self._index = index
             if step.needs_log:

@@ -11,7 +11,7 @@ from emisso.blackbody.result import expiry
 from emisso.particulars import Equipment
 from emisso.reports import dcc
 from emisso.reports.blackbody import wording
-from emisso.reports.blackbody.paper import paper_for
+from emisso.reports.blackbody.particulars import paper_for
 from emisso.reports.dcc import CELSIUS, KELVIN, column, node, quantity, statement, text
 from emisso.reports.wording import fixed
 

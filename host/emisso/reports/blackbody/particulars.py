@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from emisso.blackbody import Verification
+from emisso.blackbody import Verification, VerifyJob
 from emisso.reports.blackbody import wording
 from emisso.reports.blackbody.wording import NOT_STATED, short, signed
-from emisso.reports.document import Block, Facts, Table
+from emisso.reports.document import Block, Facts, Table, Text
 from emisso.reports.instruments import setting_facts
-from emisso.reports.wording import fixed, place
+from emisso.reports.paper import Paper
+from emisso.reports.wording import fixed, period, place
 
 _SENSORS = {
     "permanent-contact": "Built-in contact thermometer",
@@ -31,7 +32,7 @@ def subject_facts(result: Verification) -> Facts:
         ("Manufacturer", radiator.manufacturer),
         ("Serial number", radiator.serial),
         ("Working range", f"{short(low)} °C to {short(high)} °C"),
-        ("Date of measurement", wording.period(result)),
+        ("Date of measurement", period(result.run.began if result.run else None, job.date)),
         ("Place", place(job.certificate)),
         ("Procedure", wording.PROCEDURE_IN_FULL),
     ]
@@ -93,3 +94,21 @@ def _references(result: Verification) -> Table:
     return Table(
         ["Reference", "Kind", "Serial", "Certificate", "Valid until", "Traceable to"], rows, "llllll"
     )
+
+
+def paper_for(result: Verification) -> Paper:
+    job = result.job
+    work = f"{wording.work_done(job)} of a blackbody radiator"
+    return Paper(work, job.certificate, job.laboratory, job.operator, result.draft, result.target)
+
+
+def try_printing(job: VerifyJob) -> None:
+    """Refuse now a logo or a character that would stop the documents after hours of measuring."""
+    result = Verification(job, (), ())
+    words = [
+        job.certificate.remarks,
+        *(word for m in job.modes for word in (m.setter, *m.locations, *(m.bands_um or ()))),
+    ]
+    body = [*conditions(result), *(Text(word) for word in words if word)]
+    paper = paper_for(result)
+    paper.pdf("Trial", [subject_facts(result)], body)

@@ -7,11 +7,11 @@ from functools import cache, partial
 from emisso.blackbody import Verification
 from emisso.blackbody.live.journal import Journal
 from emisso.blackbody.result import expiry
-from emisso.labbook import LabBook, Relied
+from emisso.labbook import LabBook
 from emisso.reports.blackbody import certificate, protocol, wording
 from emisso.reports.blackbody.data import csv_files, verification_json
 from emisso.reports.blackbody.dcc import dcc_xml
-from emisso.reports.blackbody.paper import paper_for
+from emisso.reports.blackbody.particulars import paper_for
 from emisso.reports.blackbody.summary import summary
 from emisso.reports.document import Figure, slug
 from emisso.reports.issuing import file_new, file_report
@@ -123,7 +123,7 @@ def _filing(result: Verification, paper: Paper) -> Filing:
         favourable=result.fit,
         measured=job.date,
         valid_until=expiry(job.date, radiator.calibration_interval_months) if result.fit else None,
-        references=tuple(Relied(one.name, one.serial, one.certificate, one.entry) for one in job.references),
+        references=job.references,
         corrections=tuple((one.setpoint_c, one.correction_k, one.U_k) for one in wording.in_order(result)),
     )
     return Filing(Journal.KIND, Journal.title(job), Journal.plan(job), (issued,), always=True)

@@ -145,11 +145,6 @@ def reference_use(result: Verification) -> str:
     return f"The radiator may {'' if serves else 'not '}serve as a reference."
 
 
-def period(result: Verification) -> str:
-    last = str(result.job.date or NOT_STATED)
-    return last if result.run is None or result.run.began == last else f"{result.run.began} to {last}"
-
-
 def against(value: float, limit: float) -> str:
     return minus(telling_apart(value, limit))
 

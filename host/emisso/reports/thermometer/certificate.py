@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from emisso.particulars import Equipment
 from emisso.reports.document import Block, Facts, Heading, Text
 from emisso.reports.thermometer import plots, results
-from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, place, qualified, short
+from emisso.reports.wording import NOT_STATED, VALIDITY, facts, party, period, place, qualified, short
 from emisso.thermometer import Calibration, Calibrations
 from emisso.thermometer.equation import band_text
 
@@ -35,16 +35,13 @@ def subtitle(calibration: Calibration) -> str:
 
 
 def cover(result: Calibrations, calibration: Calibration) -> Iterator[Block]:
-    thermometer, day = calibration.thermometer, str(result.job.date or NOT_STATED)
+    thermometer = calibration.thermometer
     yield facts(
         ("Customer", party(calibration.customer)),
         ("Object", thermometer.name),
         ("Manufacturer", thermometer.manufacturer),
         ("Serial number", thermometer.serial),
-        (
-            "Date of measurement",
-            f"{result.run.began} to {day}" if result.run and result.run.began != day else day,
-        ),
+        ("Date of measurement", period(result.run.began if result.run else None, result.job.date)),
         ("Place", place(calibration.certificate)),
         ("Method", METHOD),
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-from emisso.labbook import Issue, LabBook, Relied
+from emisso.labbook import Issue, LabBook
 from emisso.reports.budget import budget_table, monte_carlo_blocks
 from emisso.reports.document import Block, Document, Figure, Heading, Notice, Text, slug
 from emisso.reports.issuing import file_new
@@ -122,9 +122,7 @@ def _issue(result: Calibrations, calibration: Calibration, paper: Paper) -> Issu
         verdict=_verdict(calibration),
         favourable=calibration.conforms is not False,
         measured=result.job.date,
-        references=tuple(
-            Relied(one.name, one.serial, one.certificate, one.entry) for one in certificate.references(result)
-        ),
+        references=certificate.references(result),
         corrections=tuple((one.source_c, one.correction.value, one.correction.U) for one in points),
     )
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 
 from emisso.errors import InputError, InstrumentError
 from emisso.live import Bench, Notice, Progress, Prompt, Taken
+from emisso.live.bench import BOOT_S
 from emisso.thermometer.job import Thermometer
 from emisso.thermometer.live.gauges import Gauge
 from emisso.thermometer.live.journal import Journal, Series, Task
 from emisso.thermometer.live.plan import Plan
 
-_BOOT_S = 2  # a board that has just started has no reading yet
 _LOOKS_A_THIRD = 12
 _ARRIVED_K = 1.0
 # While it is read, a source may stray this far, or so many times `stable_k`, before the series is retaken.
@@ -40,7 +40,7 @@ class Steps:
         self._reference_c: list[float] = []
 
     def run(self) -> None:
-        self._bench.sleep(_BOOT_S)
+        self._bench.sleep(BOOT_S)
         for index, stop in enumerate(self._stops):
             self._index, self._reference_c = index, []
             moved = self._go_to(stop[0].setpoint_c)

@@ -23,17 +23,17 @@ from emisso.reports.report import Report
 from emisso.ui import jobs
 from emisso.ui.console import Browser
 from emisso.ui.folder import Folder
+from emisso.ui.monitor import Monitor
 from emisso.ui.results import Results
 from emisso.ui.run import Runs
 from emisso.ui.simulation import RIG_FILES, example_scenario
-from emisso.ui.station import Station
 
 
-class Desk:
+class Actions:
     """`scenario` is that of --sim. Without one, a simulated run takes the scenario beside its job."""
 
-    def __init__(self, folder: Folder, station: Station, book: Path | None, scenario: Path | None) -> None:
-        self.folder, self.station, self.book = folder, station, book
+    def __init__(self, folder: Folder, monitor: Monitor, book: Path | None, scenario: Path | None) -> None:
+        self.folder, self.monitor, self.book = folder, monitor, book
         self.runs, self.results = Runs(), Results()
         self.scenario = scenario
         self._computing = threading.Lock()  # two at once would only starve a live run
@@ -46,11 +46,11 @@ class Desk:
     def close(self) -> None:
         self.runs.stop()
         try:
-            self.station.switch_off_for_good()
+            self.monitor.switch_off_for_good()
         finally:
             if self.runs.latest:
                 self.runs.latest.wait()
-            self.station.close()
+            self.monitor.close()
 
     def check(self, method: Method, path: Path, keys: dict[str, Any]) -> dict[str, Any]:
         with self.reading_jobs():
@@ -77,19 +77,19 @@ class Desk:
         if (runner := self._runner(method, path)) is None:
             raise InputError("This job leaves nothing to measure. Issue its report.")
         options = {name: switches.get(name, False) for name, _ in method.switches}
-        if simulation := self.station.simulation:
+        if simulation := self.monitor.simulation:
             # Only the stand-in leaves a job's real ports closed.
             stand_in = stand_in or any(jobs.ports_in(read_toml(path)))
             scenario = self._scenario_for(method, path)
             if not self.scenario and not (resume and scenario == simulation.scenario):
                 with confined_to(self.folder.root, RIG_FILES, example_scenario(method.command).parent):
-                    self.station.simulate(scenario)
+                    self.monitor.simulate(scenario)
         job = {"method": method.name, "path": self.folder.name(path)}
 
         def work(browser: Browser) -> str:
             out = self.folder.unused(path.parent / "report")
             with self.reading_jobs(), LabBook(self.book) as book:
-                with self.station.bench(browser, stand_in=stand_in) as bench:
+                with self.monitor.bench(browser, stand_in=stand_in) as bench:
                     issued = runner(bench, book, resume=resume, out=out, **options)
                 return self._saved(issued.report, self.folder.unused(out), job=job, session=issued.session)
 
@@ -100,7 +100,7 @@ class Desk:
         from emisso.reports.tuning import tuning_report
 
         def work(browser: Browser) -> str:
-            with self.station.bench(browser, stand_in=True) as bench, bench.awake():
+            with self.monitor.bench(browser, stand_in=True) as bench, bench.awake():
                 bench.emit(Notice("The source is heated in pulses, and switched off at the end."))
                 tuning = autotune(
                     bench.controller().loop(number),

@@ -19,7 +19,7 @@ from emisso.instrument.loop import off_at_exit
 from emisso.live import Bench, open_bench
 from emisso.live.desktop import awake
 from emisso.ui.console import Browser
-from emisso.ui.links import ControllerLink, DriverLink, Link, Shown
+from emisso.ui.links import ControllerLink, DriverLink, Link, LoopView
 from emisso.ui.simulation import SPEEDS, TIMEOUT_S, Simulation
 from emisso.ui.trend import Trend
 from emisso.ui.wording import for_page
@@ -27,7 +27,7 @@ from emisso.ui.wording import for_page
 _log = logging.getLogger(__name__)
 
 _LOOK_S, _SIMULATED_LOOK_S, _RETRY_S = 0.5, 0.2, 2.0
-_BREATH_S = 0.02  # between two looks, so that Off gets its turn at the link
+_LEAST_PAUSE_S = 0.02  # between two looks, so that Off gets its turn at the link
 _USUAL_BAUD = 9600
 _WENT_OFF = (
     "Loop {} has gone off, but not from this page: by another program, at its panel, or because the computer "
@@ -35,7 +35,7 @@ _WENT_OFF = (
 )
 
 
-class Station:
+class Monitor:
     """On `port`, through `device` if that is another maker's; or with neither, on the board that turns up."""
 
     def __init__(
@@ -52,13 +52,13 @@ class Station:
         self._port = port
         self._link: Link | None = None
         self._known: Identity | None = None
-        self._loops: list[Shown] = []
+        self._loops: list[LoopView] = []
         self._problem, self._seen_at, self._now_s = "", 0.0, 0.0
         self._went_off = ""
         self._switched_on: set[int] = set()
-        self._lent = False
+        self._run_has_bench = False
         self._clock = WallClock()
-        self._turn = threading.RLock()  # for the link, and for exchanging it
+        self._lock = threading.RLock()  # for the link, and for exchanging it
         self._closing = threading.Event()
         if scenario:
             self.simulate(scenario)
@@ -68,30 +68,30 @@ class Station:
     def switch_off_for_good(self) -> None:
         """Switch off what the page has switched on, and heat no more. A failure is raised."""
         self._closing.set()
-        with self._turn, contextlib.ExitStack() as each:
+        with self._lock, contextlib.ExitStack() as each:
             for number in self._switched_on:
-                each.enter_context(off_at_exit(partial(self._just_off, number)))
+                each.enter_context(off_at_exit(partial(self._off_and_note, number)))
 
     def close(self) -> None:
         self._closing.set()
         self._watcher.join()
-        with self._turn:
-            self._leave()
+        with self._lock:
+            self._release_bench()
 
     def simulate(self, scenario: Path | None) -> None:
         """Start the rig on that scenario, in place of any other; with None, look for a board again."""
-        with self._turn:
+        with self._lock:
             if self._link and not self.simulation:
                 raise InputError(
                     "A real instrument is connected. To simulate, start `emisso ui --sim SCENARIO`."
                 )
-            if self._lent:
+            if self._run_has_bench:
                 raise InputError("A run is using the bench. Let it end, or press Off.")
             if self._switched_on and not self.simulation:
                 raise InputError("The instrument may still be heating. Reconnect it and press Off first.")
             speed = self.simulation.speed if self.simulation else SPEEDS[-2]
             started = Simulation(scenario, self._target, speed) if scenario else None
-            self._leave()
+            self._release_bench()
             self.simulation, self._port = started, self._named
             self._loops, self._problem, self._went_off, self.trends = [], "", "", defaultdict(Trend)
             self._switched_on.clear()
@@ -100,9 +100,9 @@ class Station:
     @contextlib.contextmanager
     def bench(self, browser: Browser, *, stand_in: bool = False) -> Iterator[Bench]:
         """The bench for a run."""
-        with self._turn:
+        with self._lock:
             self._require_open()
-            simulation, self._lent, self._went_off = self.simulation, True, ""
+            simulation, self._run_has_bench, self._went_off = self.simulation, True, ""
         try:
             opened = (
                 simulation.bench(browser, stand_in=stand_in)
@@ -118,12 +118,12 @@ class Station:
                         if browser.should_stop():  # as by Ctrl-C, after which only the terminal can tell
                             self.left_on = browser.left_on
         finally:
-            with self._turn:
+            with self._lock:
                 self._look()  # so that the run's end is not shown beside a loop that is still on
-                self._lent = False
+                self._run_has_bench = False
 
     def hold(self, number: int, setpoint_c: float, rate_k_min: float | None, cutout_c: float | None) -> None:
-        with self._turn:
+        with self._lock:
             self._require_open()
             was_on = any(loop.on for loop in self._loops if loop.number == number)
             if not was_on:  # beforehand, since a command whose answer is lost may yet have been obeyed
@@ -135,18 +135,18 @@ class Station:
 
     def off(self, number: int | None = None) -> str:
         """Gives what is left for the user to do, if anything. A dead link is first opened anew."""
-        with self._turn:
+        with self._lock:
             try:
                 left = self._connected().off(number)
             except InstrumentError:
-                self._drop()
+                self._disconnect()
                 left = self._connected().off(number)
             self._look()
             self._went_off = ""
             return left
 
     def clear_trip(self, number: int) -> None:
-        with self._turn:
+        with self._lock:
             self._connected().clear_trip(number)
             self._look()
 
@@ -166,7 +166,7 @@ class Station:
             "loops": [asdict(loop) | {"on": loop.on} for loop in self._loops],
         }
 
-    def _just_off(self, number: int) -> None:
+    def _off_and_note(self, number: int) -> None:
         if left := self.off(number):
             self.left_on = left
 
@@ -188,32 +188,32 @@ class Station:
 
     def _look_and_pause(self) -> None:
         began = time.monotonic()
-        with self._turn:
+        with self._lock:
             self._look()
             simulation = self.simulation
         pause_s = _RETRY_S if not self._link else _SIMULATED_LOOK_S if simulation else _LOOK_S
         if simulation:
             with contextlib.suppress(Exception):  # it was exchanged or has failed; the next look tells
                 simulation.idle(pause_s, hurry=any(loop.on for loop in self._loops))
-        self._closing.wait(max(began + pause_s - time.monotonic(), _BREATH_S))
+        self._closing.wait(max(began + pause_s - time.monotonic(), _LEAST_PAUSE_S))
 
     def _look(self) -> None:
         held = self._switched_on & {loop.number for loop in self._loops if loop.on}
         try:
-            self._loops = self._connected(only_join=self._lent).look()
+            self._loops = self._connected(only_join=self._run_has_bench).look()
             self._now_s = (self.simulation or self._clock).now()
         except Exception as error:  # the watcher must outlive anything
             if not isinstance(error, EmissoError):
                 _log.info("The instrument could not be read", exc_info=True)
             self._problem = for_page(str(error))
-            self._drop()
+            self._disconnect()
             for trend in self.trends.values():
                 trend.add(self._now_s + 1, None, None, None)
             return
         self._problem, self._seen_at = "", time.monotonic()
         self._switched_on &= {loop.number for loop in self._loops if loop.on}
         for loop in self._loops:
-            if loop.number in held and loop.state == "off" and not self._lent:
+            if loop.number in held and loop.state == "off" and not self._run_has_bench:
                 self._went_off = _WENT_OFF.format(loop.number)
             setpoint_c = loop.setpoint_c if loop.on else None
             self.trends[loop.number].add(self._now_s, loop.reading_c, setpoint_c, loop.power_percent)
@@ -246,7 +246,7 @@ class Station:
         if self._known in (None, identity):
             self._known = identity
         elif any(loop.on for loop in self._loops):
-            self._drop()
+            self._disconnect()
             raise InstrumentError(
                 f"Another instrument is on {self._port} now, and the earlier one was last seen heating. "
                 "Reconnect that one, or make sure that it is off and start `emisso ui` again."
@@ -254,14 +254,14 @@ class Station:
         else:
             self._known, self._loops, self.trends = identity, [], defaultdict(Trend)
 
-    def _drop(self) -> None:
+    def _disconnect(self) -> None:
         link, self._link = self._link, None
         if link:
             with contextlib.suppress(EmissoError):
                 link.close()
 
-    def _leave(self) -> None:
-        self._drop()
+    def _release_bench(self) -> None:
+        self._disconnect()
         if self.simulation:
             with contextlib.suppress(Exception):  # its failure has been shown already
                 self.simulation.close()
