@@ -17,6 +17,7 @@ from emisso.boards import board_names, flash, load_board
 from emisso.boards.build import firmware_files
 from emisso.bundle import BOARD_CONFIGS, firmware_package
 from emisso.errors import InstrumentError
+from emisso.instrument.lines import ConnectionLost
 from support.boards import HEATER, POWER_PINS, RELAY, ask, eventually, stand_in, start_heating
 
 # From MicroPython's description of the .mpy format.
@@ -76,7 +77,8 @@ def test_an_empty_board_is_flashed_verified_and_answers(cli, empty):
 
 
 def test_the_mpremote_command_reads_what_was_flashed(running):
-    ask(running, "SYST:REPL")
+    with contextlib.suppress(ConnectionLost):  # the reset may take the port away before the reply is read
+        ask(running, "SYST:REPL")
     eventually(lambda: running.resets and os.path.exists(running.port))
     command = [sys.executable, "-m", "mpremote", "connect", running.port, "cat", "config.json"]
     assert (
