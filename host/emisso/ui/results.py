@@ -3,8 +3,8 @@
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import quote
 
@@ -82,8 +82,7 @@ def document_view(document: Document, pictures: list[str] | None = None) -> dict
         {"type": "figure", "caption": block.caption, "url": next(addresses, None)}
         if isinstance(block, Figure)
         else _block_view(block)
-        for block in document.blocks
-        if isinstance(block, Figure) or block.shown_in("terminal")
+        for block in _in_reading_order(document.blocks)
     ]
     return {
         "title": document.title,
@@ -91,6 +90,17 @@ def document_view(document: Document, pictures: list[str] | None = None) -> dict
         "mark": document.simulation_mark,
         "blocks": blocks,
     }
+
+
+def _in_reading_order(blocks: Sequence[Block]) -> Iterator[Block]:
+    """The terminal's blocks, and the figures. A summary that a terminal prints last has the PDF's place."""
+    for block in blocks:
+        if isinstance(block, Figure) or block.only is None:
+            yield block
+        elif block.only == "pdf":
+            yield from [block] if replace(block, only="terminal") in blocks else []
+        elif replace(block, only="pdf") not in blocks:
+            yield block
 
 
 def _block_view(block: Block) -> dict[str, Any]:

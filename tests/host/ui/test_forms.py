@@ -8,9 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emisso.methods import METHODS
+from emisso.reports.document import Document, Text
 from emisso.starters import starter_files, starter_kinds, write_starter
 from emisso.ui.forms import form_of, method_of, starter_methods
 from emisso.ui.jobfile import from_page, rewritten, to_page
+from emisso.ui.results import document_view
 from support.ui import Refused
 
 JOBS = {kind: starter_files(kind)["job.toml"].decode() for kind in starter_kinds()}
@@ -97,6 +99,19 @@ def test_a_missing_table_is_told_by_the_fields_that_it_needs(client):
     assert wanted("measure") == {
         f"standards.{one}.{key}" for one in ("low", "high") for key in ("emissivity", "u")
     }
+
+
+def test_a_report_begins_with_the_summary_that_a_terminal_prints_last():
+    summary = [Text("summary", only=medium) for medium in ("pdf", "terminal")]
+    blocks = [
+        summary[0],
+        Text("detail"),
+        Text("annex", only="pdf"),
+        summary[1],
+        Text("hint", only="terminal"),
+    ]
+    view = document_view(Document("A report", blocks))
+    assert [block["text"] for block in view["blocks"]] == ["summary", "detail", "hint"]
 
 
 def test_the_check_tells_a_live_job_from_one_of_files(client):
