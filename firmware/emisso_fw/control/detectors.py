@@ -111,6 +111,39 @@ class PinnedReading(Detector):
         return self._spent >> 8 > self._patience + 2 * seen.lag
 
 
+class StoppedClimb(Detector):
+    """The reading climbs at a steady pace, and then stands at full power: it has stuck, or something melts.
+
+    A source that runs out of power slows down first, and takes at least 1.7 times as long for its last step
+    as for the one before. The pace tells how long a melt could last, so this needs no model.
+    """
+
+    trip = FROZEN
+    STEP_MK = 1500
+    MELT_STEPS = 100  # half as much again as the largest melt
+    SMOOTHING_TICKS = 12 * _SECOND  # draws the last step out; with a model, by up to its lag as well
+
+    def arm(self) -> None:
+        self._mark = self._step = self._pace = LONG
+        self._age = 0
+
+    def trips(self, seen: "Evidence") -> bool:
+        flat_out = seen.drive > seen.of_limit(_SATURATED)
+        if seen.starved or not (flat_out or seen.error > seen.sag(seen.level)):
+            self.arm()
+            return False
+        self._age = min(self._age + 1, LONG)
+        if abs(seen.level - self._mark) > self.STEP_MK + seen.noise:
+            self._note_step(seen)
+        return flat_out and (self._age - 2 * seen.lag) // self.MELT_STEPS >= self._pace
+
+    def _note_step(self, seen: "Evidence") -> None:
+        before, self._step = self._step, self._age if seen.level > self._mark else LONG
+        longest = before + before // 4 + self.SMOOTHING_TICKS + (seen.lag if seen.model else 0)
+        self._pace = before if self._step <= longest else LONG
+        self._mark, self._age = seen.level, 0
+
+
 class StuckHeater(Detector):
     """Above the setpoint, the reading rises on heat that nobody asked for. It needs a model."""
 

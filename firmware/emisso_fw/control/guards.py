@@ -42,6 +42,7 @@ class Guards:
         self._detectors = (
             detectors.FrozenSensor(),
             detectors.PinnedReading(),
+            detectors.StoppedClimb(),
             detectors.StuckHeater(),
             detectors.RiseWithoutHeat(),
             detectors.FallingReading(),
