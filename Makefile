@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 LOCK := requirements-dev.txt
 
-.PHONY: demo test test-slow test-windows lint docs reference bench wheel lock clean
+.PHONY: demo test test-slow test-windows mutate lint docs reference bench wheel lock clean
 
 demo: .venv/.product
 	$(BIN)/emisso demo
@@ -18,6 +18,11 @@ test-slow: .venv/.tools
 test-windows: .venv/.tools
 	$(PIP) install uv
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/windows/run -q -n auto --dist worksteal
+
+# `make mutate ONLY=guards` takes a group of tests/mutation/targets.toml, a part of a file's name, or --help.
+mutate: .venv/.tools
+	$(PIP) install --constraint $(LOCK) --editable '.[mutate]'
+	$(BIN)/python tests/mutation/run.py $(ONLY)
 
 lint: .venv/.tools build/stubs
 	$(BIN)/ruff check .
