@@ -45,7 +45,7 @@ wheel: .venv/.product
 # Pins what pyproject.toml newly needs, and keeps the other pins. `make lock UPGRADE=--upgrade` renews them all.
 lock: | $(BIN)/python
 	$(PIP) install uv
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
+	$(BIN)/uv pip compile pyproject.toml --extra dev --extra mutate --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command 'make lock' --quiet --output-file $(LOCK) $(UPGRADE)
 
 clean:

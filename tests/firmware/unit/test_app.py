@@ -63,7 +63,7 @@ def test_all_heaters_pause_for_a_write_to_flash_and_the_relays_stay_closed(app, 
 
 
 def test_and_while_a_tune_is_loaded(app, board, monkeypatch):
-    monkeypatch.setattr(module.tuning, "start", lambda *_: board.write_file("noted", b""))
+    monkeypatch.setattr("emisso_fw.control.tuning.start", lambda *_: board.write_file("noted", b""))
     board.typed = b"SOUR:TUNE 200\n"
     ticks_at(app, *[201] * 9)
     assert levels(board.writes[-1]) == ([0, 0], [1, 1])

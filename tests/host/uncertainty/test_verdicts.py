@@ -5,7 +5,7 @@ import math
 import pytest
 
 from emisso.errors import InputError
-from emisso.uncertainty import Limits, Quantity, judge
+from emisso.uncertainty import Limits, Quantity, judge, normalised_error
 from emisso.uncertainty.quantity import implausibilities
 
 
@@ -69,3 +69,24 @@ def test_an_interval_that_reaches_or_lies_beyond_what_is_possible_is_warned_of(v
 
 def test_so_is_an_uncertainty_of_zero_but_no_value_without_bounds():
     assert ["of zero" in text for text in implausibilities(result(-9, 0), "T")] == [True]
+
+
+def test_a_rounding_error_does_not_put_a_value_over_its_limit():
+    assert judge(result(0.1 + 0.2), Limits(upper=0.3)).conforms
+    assert judge(result(-0.1 - 0.2, 0), Limits(lower=-0.3)).conforms
+    assert not judge(result(-0.3000001, 0), Limits(lower=-0.3)).conforms
+    assert (
+        judge(result(0, 0), Limits(lower=0)).probability
+        == judge(result(0, 0), Limits(upper=0)).probability
+        == 1
+    )
+    assert judge(result(0, 0), Limits(lower=0)).conforms and judge(result(0, 0), Limits(upper=0)).conforms
+
+
+def test_few_readings_are_judged_by_student_s_t():
+    assert judge(Quantity(1, 0.25, 2, 4, "K"), Limits(upper=4)).basis == "student-t"
+
+
+def test_correlation_narrows_the_uncertainty_of_a_difference():
+    # 0.5² + 0.5² - 2 · 0.5 · 0.5 · 0.5 = 0.5²
+    assert normalised_error(result(2), result(1), r=0.5) == pytest.approx(2)
