@@ -69,8 +69,14 @@ class Trial:
     def _break(self, file, module):
         known, lately = self.killers.get(file, {}), defaultdict(int)
         outcomes = self.outcomes[file] = {}
-        for mutant in mutants_of((ROOT / file).read_text("utf-8"), integers=file.startswith("firmware")):
-            if zlib.crc32(mutant.name.encode()) % self.options.sample or not self._chosen(file, mutant):
+        mutants = list(mutants_of((ROOT / file).read_text("utf-8"), integers=file.startswith("firmware")))
+        for scope in self.files[file]:
+            if not any(lies_in(mutant, [scope]) for mutant in mutants):
+                pytest.exit(f"{file} has no {scope}. Correct tests/mutation/targets.toml.")
+        for mutant in mutants:
+            if zlib.crc32(mutant.name.encode()) % self.options.sample or not lies_in(
+                mutant, self.files[file]
+            ):
                 continue
             killer = known.get(mutant.name)
             if not (killer and self.options.survivors):
@@ -83,10 +89,6 @@ class Trial:
                 lately[mutant.scope, killer] = len(outcomes) + 1
             outcomes[mutant.name] = mutant.line, killer
         self.killers[file] = known | {name: killer for name, (_, killer) in outcomes.items()}
-
-    def _chosen(self, file, mutant):
-        scopes, scope = self.files[file], mutant.scope or "constants"
-        return not scopes or any(f"{scope}.".startswith(f"{chosen}.") for chosen in scopes)
 
     def _killer(self, module, mutant, items):
         reader, self._pipe = os.pipe()
@@ -124,6 +126,10 @@ class Trial:
     @pytest.hookimpl(tryfirst=True)
     def pytest_report_teststatus(self, report):
         return ("", "", "") if report.passed else None
+
+
+def lies_in(mutant, scopes):
+    return not scopes or any(f"{mutant.scope or 'constants'}.".startswith(f"{scope}.") for scope in scopes)
 
 
 def judge(file, outcomes, accepted, strict, options):
@@ -181,7 +187,7 @@ def main():
                 "ignore::pytest.PytestConfigWarning",
             ]
             if pytest.main([*flags, f"--basetemp={scratch}", *group["tests"]], [trial]):
-                sys.exit("The tests must pass before anything is broken.")
+                sys.exit("Nothing was broken, since the run failed as it is.")
         KILLERS.parent.mkdir(exist_ok=True)
         KILLERS.write_text(json.dumps(killers), "utf-8")
         for file, outcomes in trial.outcomes.items():

@@ -207,3 +207,21 @@ def test_keys_that_do_not_fit_are_named(tmp_path, keys, cause):
 @pytest.mark.parametrize(("lost_h", "complete"), [(3, True), (4, False)])
 def test_gaps_may_take_5_percent_of_the_72_hours(tmp_path, lost_h, complete):
     assert steady(tmp_path, [*range(30), *range(30 + lost_h, 72)]).complete == complete
+
+
+@pytest.mark.parametrize(("hours", "made"), [(24, False), (48, True)])
+def test_the_comparisons_need_two_days_and_one_that_cannot_be_made_has_not_passed(tmp_path, hours, made):
+    result = steady(tmp_path, range(hours))
+    assert [(test.value is not None, test.passed) for test in result.tests[1:]] == [(made, made)] * 3
+    assert not warned(result, "whole days have no readings")
+
+
+def test_nor_has_one_of_days_without_flux(tmp_path):
+    result = daily(tmp_path, (0, 0, 10))
+    assert (result.tests[1].value, result.complete) == (None, False)
+    assert warned(result, "whole days have no readings")
+
+
+def test_the_two_thirds_are_whole_days(tmp_path):
+    # Of four days, the first two against the last two: 10 against 11 W/m².
+    assert daily(tmp_path, (10, 10, 12, 10)).tests[2].value == pytest.approx(1 / 10.5)
