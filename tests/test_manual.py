@@ -91,6 +91,21 @@ def test_a_page_names_only_commands_options_and_files_that_exist(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+@pytest.mark.parametrize("page", [ROOT / "CONTRIBUTING.md", DOCS / "architecture.md"], ids=name_of)
+def test_a_page_about_the_code_names_only_source_files_that_exist(page):
+    trees = ("host", "hil", "firmware", "tests")
+    files = ["/" + name_of(path) for tree in trees for path in (ROOT / tree).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", page.read_text("utf-8"))
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
+
+
+def test_the_headline_figures_are_those_of_the_figures_page():
+    headlines = (ROOT / "README.md").read_text("utf-8").partition("## Headline figures")[2].partition("##")[0]
+    figure = r"\d+(?:\.\d+)?(?: m?s\b| K\b)?"
+    measured = re.findall(figure, (DOCS / "figures.md").read_text("utf-8"))
+    assert set(re.findall(figure, headlines)) - set(measured) == set()
+
+
 @pytest.mark.slow
 def test_the_reference_is_what_the_code_would_generate():
     done = subprocess.run([sys.executable, DOCS / "generate", "--check"], capture_output=True, text=True)

@@ -34,7 +34,7 @@ SECTIONS = {
         "budget": Listing("budget", "The uncertainty budget of any model."),
     },
     "Controller": {
-        "read": Listing("instruments", "Take one temperature from any instrument."),
+        "read": Listing("instruments", "Take one temperature from a controller or by a driver."),
         "set": Listing("control", "Switch a loop on, and hold a temperature."),
         "status": Listing("control", "Show each loop, and explain any trip."),
         "off": Listing("control", "Switch off, also while another command is running."),

@@ -116,7 +116,7 @@ def read(
     target: Target = None,
     json: Json = False,
 ) -> None:
-    """Take one temperature, in °C, from any instrument. It changes nothing."""
+    """Take one temperature, in °C, from a controller or by a driver. It changes nothing."""
     if device := chosen_device(driver, port, baud, {"--loop": loop}, address=address, query=query, unit=unit):
         with connected(device, sim, target) as (bench, instrument):
             report = instrument_report(bench, instrument, _required(instrument.read_c(), bench.port))

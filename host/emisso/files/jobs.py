@@ -251,7 +251,7 @@ def spelled(key: Key) -> str:
 def _sentence(key: str, error: ErrorDetails) -> str:
     kind, message, given = error["type"], error["msg"], repr(error["input"])[:60]
     if kind == "missing":
-        return f"{key} is missing. Add it; `emisso init` writes a job with every key."
+        return f"{key} is missing. Add it; `emisso init` writes an example."
     if kind == "job_key":
         return f"{key} {message}"
     if kind == "value_error":

@@ -13,7 +13,7 @@ _ON_THE_PAGE = {
     r"Reconnect and run `emisso off`": "Reconnect and press Off",
     r"with `emisso set --cutout-c`": "under Ramp and cutout",
     r"(?:see|run) `emisso tune`": "press Tune on the Bench page",
-    r"; `emisso init` writes a job with every key": "",
+    r"; `emisso init` writes an example": "",
 }
 
 
