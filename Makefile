@@ -17,7 +17,7 @@ test-slow: .venv/.tools
 
 test-windows: .venv/.tools
 	$(PIP) install uv
-	PATH="$(CURDIR)/$(BIN):$$PATH" tests/windows/run -q -n auto --dist worksteal
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/windows/run -q
 
 # `make mutate ONLY=guards` takes a group of tests/mutation/targets.toml, a part of a file's name, or --help.
 mutate: .venv/.tools

@@ -1,5 +1,6 @@
 """Every request goes to the port of the server that the test has started."""
 
+import contextlib
 import socket
 
 import pytest
@@ -86,6 +87,13 @@ def test_every_answer_has_the_strict_policy(client):
         assert not any(word in policy for word in ("unsafe", "http", "*", "data:"))
 
 
+def make_link(link, target):
+    with contextlib.suppress(OSError):
+        link.symlink_to(target)
+    if not link.is_symlink():  # Wine makes none, and raises nothing
+        pytest.skip("this user cannot make links")
+
+
 @pytest.fixture(
     params=["../secret.toml", "..\\secret.toml", "sub/../../secret.toml", "whole path", "link.toml"]
 )
@@ -93,10 +101,7 @@ def outside(request, lab):
     secret = lab.parent / "secret.toml"
     secret.write_text('model = "x"\ninputs.x = { value = 1, u = 1 }\n')
     if request.param == "link.toml":
-        try:
-            (lab / "link.toml").symlink_to(secret)
-        except OSError:
-            pytest.skip("this user cannot make links")
+        make_link(lab / "link.toml", secret)
     return str(secret) if request.param == "whole path" else request.param
 
 
@@ -122,10 +127,7 @@ def test_no_file_outside_the_folder_is_opened_run_or_written(client, lab, outsid
 def test_a_pattern_in_a_job_finds_no_way_out_through_a_link(client, lab):
     write_starter("wall", lab)
     (lab / "image-01.csv").rename(lab.parent / "image.csv")
-    try:
-        (lab / "image-01.csv").symlink_to(lab.parent / "image.csv")
-    except OSError:
-        pytest.skip("this user cannot make links")
+    make_link(lab / "image-01.csv", lab.parent / "image.csv")
     with pytest.raises(Refused, match=r"image-01\.csv is outside the folder"):
         client.post("compute", method="wall", path="job.toml", write=False)
 
