@@ -72,8 +72,8 @@ class Rig:
     scenario
         A file, a `Scenario` or None.
     target
-        What runs the firmware: "micropython", "cpython", "board" or "rp2040". The default is the first that
-        this computer has.
+        What runs the firmware: "micropython", "cpython", "board" or "rp2040". The default is "micropython",
+        or "cpython" on a computer without it.
     port, image
         The serial port for "board", and the UF2 file for "rp2040".
     record

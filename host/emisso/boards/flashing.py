@@ -17,7 +17,7 @@ from emisso.boards.loading import load_board
 from emisso.boards.repl import Interpreter, Progress, Repl, differing, sha256
 from emisso.errors import InstrumentError
 from emisso.instrument import find_port
-from emisso.instrument.unframed import NEXT_ERROR, TRIP_CAUSE
+from emisso.instrument.lines import NEXT_ERROR, TRIP_CAUSE
 
 _BOOT_ATTEMPTS = 12
 _MOST_ERRORS, _MEMORY_LOST = 16, "-315"
@@ -69,7 +69,7 @@ def flash(
     port
         The serial port. The default is that of `emisso.instrument.find_port`.
     progress
-        It is told of each file that is sent.
+        It is called with a file's name, the bytes copied so far and the bytes in all.
 
     Returns
     -------

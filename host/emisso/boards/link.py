@@ -14,8 +14,7 @@ from mpremote.transport_serial import SerialTransport
 from serial.tools.list_ports import comports
 
 from emisso.errors import InstrumentError
-from emisso.instrument.lines import PORT_ERRORS, LinePort
-from emisso.instrument.unframed import IDENTIFY
+from emisso.instrument.lines import IDENTIFY, PORT_ERRORS, LinePort
 
 T = TypeVar("T")
 

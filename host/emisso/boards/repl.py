@@ -12,7 +12,7 @@ from mpremote.transport import TransportError
 from emisso.boards.build import CONFIG, MPY_NATIVE_VERSION, MPY_VERSION
 from emisso.boards.link import Answer, Link, quietly
 from emisso.errors import InstrumentError
-from emisso.instrument.unframed import ENTER_REPL
+from emisso.instrument.lines import ENTER_REPL
 
 Progress = Callable[[str, int, int], None]
 """Called with a file's name, the bytes copied so far and the bytes in all."""

@@ -28,6 +28,12 @@ LINE_END = re.compile(rb"[\r\n]")
 _LONGEST_LINE = 8192
 _LONGEST_LISTEN_S = 3.0  # a device that never stops talking must not hold us for ever
 
+# The plain lines that flashing sends, since a board may then be in any state.
+IDENTIFY = "*IDN?"
+ENTER_REPL = "SYST:REPL"
+NEXT_ERROR = "SYST:ERR?"
+TRIP_CAUSE = "SOUR{loop}:PROT:CAUS?"
+
 
 class ConnectionLost(InstrumentError):
     """The port itself has gone, as when its cable is pulled."""

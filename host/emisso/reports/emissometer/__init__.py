@@ -2,7 +2,7 @@
 
 from emisso.emissometer import EmissivityResult
 from emisso.labbook import LabBook
-from emisso.reports.emissometer.control_chart import chart_report
+from emisso.reports.emissometer.control_chart import chart_report, register_report
 from emisso.reports.emissometer.data import result_files, result_json
 from emisso.reports.emissometer.document import result_document
 from emisso.reports.emissometer.subject import subject
@@ -10,7 +10,7 @@ from emisso.reports.frame import framed
 from emisso.reports.issuing import file_report
 from emisso.reports.report import Report
 
-__all__ = ["FILES", "STEM", "chart_report", "emissivity_report", "issue_report"]
+__all__ = ["FILES", "STEM", "chart_report", "emissivity_report", "issue_report", "register_report"]
 
 STEM = "emissivity"
 FILES = (

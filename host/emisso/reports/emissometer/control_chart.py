@@ -1,13 +1,16 @@
-"""The control chart of check readings."""
+"""The control chart of check readings, and the list of the standards that they are taken on."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
+from datetime import date
 from typing import TYPE_CHECKING
 
+from emisso.emissometer import Standard
 from emisso.emissometer.control_chart import LEAST_POINTS, ControlChart
 from emisso.reports.csvfile import csv_bytes
-from emisso.reports.document import Block, Document, Facts, Figure, Notice, Table
+from emisso.reports.document import Block, Document, Facts, Figure, Notice, Table, Text
 from emisso.reports.labbook import local_time
 from emisso.reports.plots import BLUE, GREY, ORANGE, RED
 from emisso.reports.report import Report
@@ -17,6 +20,24 @@ if TYPE_CHECKING:
 
 _STRIP = 21
 _MOST_ROWS = 30
+
+
+def register_report(standards: Sequence[Standard], today: date) -> Report:
+    """The emissivity standards alone. A released name: the commands list the whole register."""
+    rows = [
+        [
+            one.name or "",
+            f"{one.emissivity:g}",
+            f"{one.u:g}",
+            one.certificate or "–",
+            f"{one.expires or '–'}{' EXPIRED' if one.expired(today) else ''}",
+        ]
+        for one in standards
+    ]
+    table = Table(["Standard", "Emissivity", "u", "Certificate", "Valid until"], rows, "lrrll")
+    blocks: list[Block] = [table if rows else Text("None yet. Enter one with `emisso standards add`.")]
+    data = {"standards": [one.model_dump() | {"expired": one.expired(today)} for one in standards]}
+    return Report("standards", Document("Register of standards", blocks), data, pdf=False)
 
 
 def chart_report(chart: ControlChart) -> Report:
