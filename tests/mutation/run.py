@@ -67,7 +67,7 @@ class Trial:
                         self._reaching[files[code.co_filename], ".".join(parts[:depth])].add(item)
 
     def _break(self, file, module):
-        known, lately = self.killers.get(file, {}), defaultdict(int)
+        known, lately = self.killers.setdefault(file, {}), defaultdict(int)
         outcomes = self.outcomes[file] = {}
         mutants = list(mutants_of((ROOT / file).read_text("utf-8"), integers=file.startswith("firmware")))
         for scope in self.files[file]:
@@ -88,7 +88,9 @@ class Trial:
                 killer = self._killer(module, mutant, order)
                 lately[mutant.scope, killer] = len(outcomes) + 1
             outcomes[mutant.name] = mutant.line, killer
-        self.killers[file] = known | {name: killer for name, (_, killer) in outcomes.items()}
+            known[mutant.name] = killer
+            if sys.stderr.isatty():
+                print(f"\033[K{file}:{mutant.line}", end="\r", file=sys.stderr, flush=True)
 
     def _killer(self, module, mutant, items):
         reader, self._pipe = os.pipe()
@@ -186,10 +188,11 @@ def main():
                 "-W",
                 "ignore::pytest.PytestConfigWarning",
             ]
-            if pytest.main([*flags, f"--basetemp={scratch}", *group["tests"]], [trial]):
-                sys.exit("Nothing was broken, since the run failed as it is.")
+            status = pytest.main([*flags, f"--basetemp={scratch}", *group["tests"]], [trial])
         KILLERS.parent.mkdir(exist_ok=True)
         KILLERS.write_text(json.dumps(killers), "utf-8")
+        if status:
+            sys.exit("The run was stopped, or the tests fail with nothing broken.")
         for file, outcomes in trial.outcomes.items():
             short = file.split("/", 2)[2]
             verdicts.append(judge(short, outcomes, accepted[short], group.get("strict"), options))

@@ -11,7 +11,7 @@ from emisso.emissometer.calibration import Calibration
 from emisso.emissometer.checks import judge_check
 from emisso.emissometer.job import Rules
 from emisso.emissometer.readings import Reading
-from emisso.emissometer.rules import breaches, calibration_breaches, reading_breaches
+from emisso.emissometer.rules import Series, breaches, calibration_breaches, reading_breaches
 from emisso.emissometer.waveform import WaveformFit
 from emisso.errors import InputError
 
@@ -151,3 +151,8 @@ def test_a_saved_one_is_an_error_that_names_the_column(emissivity, refused, susp
     conversion = SimpleNamespace(uncorrected=settled / 2, effects={"temperature": settled / 2}, value=initial)
     with pytest.raises(InputError, match=f"Correct {suspect}") if refused else nullcontext():
         evaluation._check_plausible(MIRROR, conversion)
+
+
+def test_only_the_checks_before_any_sample_vouch_for_a_calibration():
+    readings = [Reading(number, target, 1) for number, target in enumerate(("check", "foil", "check"))]
+    assert Series(None, readings).first_checks == readings[:1]
