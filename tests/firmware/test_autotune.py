@@ -24,7 +24,8 @@ def assert_model_fits(rig):
     rate, lag1, lag2, *_, cool_rate = numbers(rig, "SOUR:MOD?")
     assert rate == pytest.approx(rig.plant.voltage_factor**2 * spec.heater_power_w / capacity, rel=0.05)
     assert cool_rate == pytest.approx(spec.cooler_power_w / capacity, rel=0.05)
-    assert lag1 + lag2 == pytest.approx(lag_s + spec.sensor_lag_s, rel=0.1)
+    dead_time = numbers(rig, "SOUR:RESP?")[1]
+    assert dead_time + lag1 + lag2 == pytest.approx(lag_s + spec.sensor_lag_s, rel=0.1)
 
 
 @pytest.mark.parametrize(

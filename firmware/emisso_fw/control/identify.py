@@ -2,7 +2,7 @@
 
 from emisso_fw.clock import TICKS_PER_S
 from emisso_fw.control.model import MODEL_FIELDS, RESPONSE_FIELDS, bounded, fourth_power
-from emisso_fw.kernels.fixed import FULL
+from emisso_fw.kernels.fixed import FULL, clamp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ _AGREE_PCT = 15  # two measurements of one rate differ by less
 _REFINE_PCT = 5  # a climb that differs by more has met a lining, or an element whose power changes
 _SHORTEST_CLIMB_LAGS = 8
 _NEAR_ROOM_MK = 3000
+_MOST_RADIATED_PER_MILLE = 950
 
 
 class Findings:
@@ -80,15 +81,18 @@ class Findings:
         refined = sum(chord[0] for chord in chords) * FULL // max(free, 1)
         return refined if abs(refined - rate) * 100 <= _REFINE_PCT * rate else rate
 
-    def _chords(self) -> "list[tuple[int, int, int, int]]":
-        """Two stretches of a long climb: each one's slope, mean span and glow above the room, and drive."""
+    def _chords(self, parts: int = 2) -> "list[tuple[int, int, int, int]]":
+        """Stretches of a long climb: each one's slope, mean span and glow above the room, and drive."""
         climb = self.climb
         if climb is None or climb.ticks * 1000 < _SHORTEST_CLIMB_LAGS * self.cold.lag_ms * TICKS_PER_S:
             return []
         count, chords = len(climb.means), []
         first = max(count // 5, 4 * self.cold.lag_ms * TICKS_PER_S // (1000 * climb.block))
-        middle = (first + count) // 2
-        for start, end in ((first, middle), (middle, count)):
+        for index in range(parts):
+            start, end = (
+                first + (count - first) * index // parts,
+                first + (count - first) * (index + 1) // parts,
+            )
             part = climb.means[start:end]
             if len(part) < 3:
                 return []
@@ -100,23 +104,28 @@ class Findings:
 
     def _losses(self, response: "Response") -> "tuple[int, int]":
         """The load, split between loss and radiation if the climb shows a heater of constant power."""
-        chords, linear = self._chords(), self.linear_loss(response)
+        chords, linear = self._chords(3), self.linear_loss(response)
         if not chords or self.level < GLOWING_MK or self.load <= 0:
             return linear, 0
-        # With a share r of the load radiated, slope / rate = drive - load · ((1 - r) · span + r · glow),
-        # where span and glow are relative to those at the level held. Two slopes give both r and the rate.
+        # slope = rate · drive - a · span - b · glow, on three stretches, by Cramer's rule.
+        slopes, spans, glows, drives = ([chord[i] for chord in chords] for i in range(4))
+        divisor = _determinant(drives, spans, glows)
+        if not divisor:
+            return linear, 0
         span, glow = self.level - self.room, fourth_power(self.level) - fourth_power(self.room)
-        free = [chord[3] - self.load * chord[1] // span for chord in chords]
-        spared = [self.load * chord[1] // span - self.load * chord[2] // glow for chord in chords]
-        early, late = chords[0][0], chords[1][0]
-        divisor = late * spared[0] - early * spared[1]
-        share = 1000 * (early * free[1] - late * free[0]) // divisor if divisor else 0
-        if not 0 < share < 1100:
+        rate = _determinant(slopes, spans, glows) * FULL // divisor
+        radiated = -_determinant(drives, spans, slopes) * glow // divisor
+        lost = radiated - _determinant(drives, slopes, glows) * span // divisor
+        if not (_agree(rate, response.rate) and _agree(lost, self.load * response.rate // FULL)):
             return linear, 0
-        share = min(share, 950)
-        rate = early * FULL // max(free[0] + spared[0] * share // 1000, 1)
-        if abs(rate - response.rate) * 100 > _AGREE_PCT * response.rate:
-            return linear, 0
-        return linear * (1000 - share) // 1000, self.load * response.rate * share * 10**9 // (
-            FULL * glow << 18
-        )
+        share = clamp(1000 * radiated // lost, 0, _MOST_RADIATED_PER_MILLE)
+        radiation = self.load * response.rate * share * 10**9 // (FULL * glow << 18)
+        return linear * (1000 - share) // 1000, radiation
+
+
+def _agree(found: int, expected: int) -> bool:
+    return abs(found - expected) * 100 < _AGREE_PCT * expected
+
+
+def _determinant(a: "list[int]", b: "list[int]", c: "list[int]") -> int:
+    return sum(a[i] * (b[i - 2] * c[i - 1] - b[i - 1] * c[i - 2]) for i in range(3))

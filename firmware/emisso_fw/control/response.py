@@ -20,7 +20,7 @@ _FIRST_LAG_PERCENT = (96, 77, 56)
 _BEND_POINTS, _CHECK_POINTS = 12, 32  # at eighths of the lag
 _CLEAR_CHORD = 60  # times its noise
 _LAGS_TO_STRAIGHTEN = 6
-_STRAIGHT_PER_MILLE = 985  # the tangent is laid where the slope first gets this near its greatest
+_STRAIGHT_PER_MILLE = 992  # the tangent is laid where the slope first gets this near its greatest
 _FAINT = _ONE // 20  # the bend is fitted in relative terms, down to this share of rate · lag
 
 
