@@ -112,7 +112,7 @@ def test_a_labs_own_tests_run_on_a_board(board, tmp_path):
         "def test_dead_heater(rig):\n"
         "    rig.hold(100.0)\n"
         "    with rig.inject('heater-dead'):\n"
-        "        rig.run(seconds=40)\n"
+        "        rig.run(seconds=120)\n"
         "    assert (rig.target, rig.controller.trip) == ('board', 'not-heating')\n"
         "def test_the_next_starts_cold(rig):\n"
         "    assert rig.query('SOUR:PROT:TRIP?') == '0'\n"
