@@ -3,7 +3,7 @@
 import pytest
 
 from support.bare_loop import BareLoop
-from support.parts import FULL
+from support.parts import COOLER, FULL
 from support.sources import Source
 
 FURNACE = {"target_c": 500, "rate_k_s": 3, "load": 0.6, "element_s": 4, "sensor_s": 1.5}
@@ -97,3 +97,12 @@ def test_a_warm_up_that_stops_for_a_good_reason_does_not(changes):
     source = Source(**FURNACE | changes)
     source.melt_contact_s = 0.3
     assert BareLoop(source).heat(500, 2400 if "load" in changes else 600) is None
+
+
+def test_a_tune_measures_a_cooler_too():
+    source = Source(**SMALL)
+    step = source.step
+    source.step = lambda drive: step(drive if drive > 0 else drive / 2)
+    bare = BareLoop(source, cooler_pin=COOLER)
+    assert bare.tune(100) == ("DONE", "NONE")
+    assert bare.loop.settings.plant().cool_rate / 1e9 == pytest.approx(0.75 / ELEMENT, rel=0.2)

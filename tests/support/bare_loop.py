@@ -23,7 +23,7 @@ class BareLoop:
 
     def _tick(self):
         source, loop = self.source, self.loop
-        source.step(loop.drive / FULL)
+        source.step(loop.duty / FULL)
         self.hottest_c = max(self.hottest_c, source.body_c)
         reading = round(1000 * self._noise.gauss(min(source.sensor_c, self.sticks_at_c), source.noise_k))
         loop.probe.reads(reading if reading > loop.probe.floor else None)
