@@ -79,8 +79,9 @@ def test_repeatability_follows_the_rigs_noise_and_an_even_foil_has_no_inhomogene
 
     (quiet, _), (noisy, even) = terms(0.3), terms(3)
     assert quiet["mean"] == approx(0.023, abs=0.001)
-    # One conversion scatters by 3 µV in 2000, and a reading rests on between one and forty of them.
-    assert 0.0015 / 40**0.5 < noisy["u"] < 0.0015
+    # One conversion scatters by 3 µV in 2000, and a reading rests on between 25 and 40 of them.
+    # Ten readings' variance lies between these multiples of the true one in 98 % (χ², 9 degrees of freedom).
+    assert 0.0015**2 / 40 * 2.088 / 9 < noisy["u"] ** 2 < 0.0015**2 / 25 * 21.67 / 9
     assert noisy["u"] > 3 * quiet["u"]
     assert even["u"] < 1.5 * noisy["u"]
 
