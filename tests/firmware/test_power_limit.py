@@ -14,6 +14,13 @@ LOSSY = LIGHT_COUPLE | {
 }
 
 
+class LooseSensor:
+    sensor_c = body_c = 21.0
+
+    def step(self, drive):
+        self.body_c += drive
+
+
 def percent(rig, since_s):
     rows = rig.trace[round(since_s) :]
     return 100 * sum(row.heater_w for row in rows) / len(rows) / rig.plant.spec.heater_power_w
@@ -82,3 +89,17 @@ def test_the_guards_still_trip_under_a_limit(make_rig, fault):
     rig.run_until(lambda: rig.controller.trip, 60)
     assert rig.controller.trip is Trip.NOT_HEATING
     assert rig.controller.reading_c > 89
+
+
+def test_a_warm_loose_sensor_does_not_excuse_all_the_power_of_a_low_limit(make_rig):
+    source = LooseSensor()
+    rig = make_rig(model=source, plant="cavity", target="cpython")
+    for _ in range(60):  # the wall beside it warms by 6 K
+        rig.run(2)
+        source.sensor_c += 0.1
+    rig.run(60)
+    obey(rig, "SOUR:POW:LIM 10")
+    heat(rig, 200, 0)
+    # response_s of full power takes 1200 s at a tenth of it, and the guard then waits for 600 s.
+    rig.run_until(lambda: rig.controller.trip, 2400)
+    assert rig.controller.trip is Trip.NOT_HEATING

@@ -319,7 +319,8 @@ class NoAnswer(Detector):
     # A melt holds the reading still too, but seldom near the room, where a loose sensor lies. So the dose
     # grows by four times the distance from there, up to a whole melt's.
     MELT_FACTOR = 4
-    # Not counted: 1 %, and 2.5 times the load. Above where the load is known, 2 % more for each kelvin.
+    # Not counted: 2.5 times the load, and 1 % of the power allowed, with 2 % more for each kelvin above
+    # where the load is known.
     FREE, LOAD_HALVES, FREE_PER_MK = PERCENT, 5, 2 * PERCENT // 1000
 
     def __init__(self, response_ticks: int) -> None:
@@ -369,7 +370,8 @@ class NoAnswer(Detector):
 
     def _free(self, seen: "Evidence") -> int:
         beyond = clamp(seen.level - (seen.model.known_to if seen.model else seen.room), 0, 100_000)
-        return self.FREE + max(seen.load, 0) // 2 * self.LOAD_HALVES + beyond * self.FREE_PER_MK
+        unknown = seen.of_limit(self.FREE + beyond * self.FREE_PER_MK)
+        return unknown + max(seen.load, 0) // 2 * self.LOAD_HALVES
 
     def _allowed(self, seen: "Evidence") -> int:
         if not seen.model:
