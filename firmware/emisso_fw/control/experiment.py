@@ -69,6 +69,8 @@ class Experiment:
                 raise Failure("too-slow")
             tune.remark = "out-of-reach"
         found.cold = found.hot = yield from analyse(pulse, found.linear_loss(first), first)
+        if loop.outputs.cools:
+            found.cool_rate = (yield from analyse(pulse_back, found.linear_loss(first), back)).rate
         changed = tune.target > GLOWING_MK or not found.climb_agrees(found.cold)
         visible = found.load > _SMALLEST_CUT and found.level - found.room > _SMALLEST_SPAN_MK
         if changed and visible and not loop.outputs.cools:

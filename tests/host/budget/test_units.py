@@ -68,13 +68,13 @@ MISFITS = [
     ("sin(pi / 2 - phi)", "", 0.5, "phi"),
     ("radians(psi)", "rad", 0.5, "psi (rad)"),
     ("atan2(d, L)", "°", math.degrees(math.atan(0.01)), "d (mm)"),
-    ("planck_k(lam, T)", "", planck_k(10, 300), "lam (nm)"),
-    ("planck_k(10, t)", "", planck_k(10, 353.15), "t (°C)"),
-    ("planck_k(10, t + corr)", "", planck_k(10, 353.35), "corr"),
-    ("planck_k(10, t - corr + dK)", "", planck_k(10, 353.45), "corr"),
-    ("planck_k(10, (t + room) / 2)", "", planck_k(10, 323.15), "room"),
-    ("planck_k(10, T + (t - room))", "W/(m2 sr nm)", planck_k(10, 360) / 1000, "to be in"),
-    ("planck_k(10, tF)", "", planck_k(10, 373.15), "tF (°F)"),
+    ("planck(lam, T)", "", planck_k(10, 300), "lam (nm)"),
+    ("planck(10, t)", "", planck_k(10, 353.15), "t (°C)"),
+    ("planck(10, t + corr)", "", planck_k(10, 353.35), "corr"),
+    ("planck(10, t - corr + dK)", "", planck_k(10, 353.45), "corr"),
+    ("planck(10, (t + room) / 2)", "", planck_k(10, 323.15), "room"),
+    ("planck(10, T + (t - room))", "W/(m2 sr nm)", planck_k(10, 360) / 1000, "to be in"),
+    ("planck(10, tF)", "", planck_k(10, 373.15), "tF (°F)"),
     ("eps * sigma * (t**4 - T**4)", "W/m²", 0.9 * constants.sigma * (353.15**4 - 300**4), "t (°C)"),
     ("(q / sigma)**0.25", "°C", (1000 / constants.sigma) ** 0.25 - 273.15, "to be in °C"),
     ("t + corr", "K", 353.35, "to be in K"),
@@ -137,7 +137,7 @@ def test_what_the_author_converted_is_accepted_as_typed_and_never_converted_twic
         *[("T + V", "K", "unlike"), ("T + n", "K", '"counts" is not a known'), ("L * d", "m", "to be in m")],
         *[
             ("cos(L)", "", "cos needs"),
-            ("planck_k(T, lam)", "", "planck needs"),
+            ("planck(T, lam)", "", "planck needs"),
             ("exp(T)", "", "plain number"),
         ],
         *[
@@ -147,7 +147,7 @@ def test_what_the_author_converted_is_accepted_as_typed_and_never_converted_twic
             ("T + t", "K", "Either"),
         ],
         *[("T - corr", "K", "Either"), ("t + corr - room", "K", "may be"), ("(t - corr)**4", "", "may be")],
-        *[("q / h", "°C", "may be"), ("planck_k(10, 2 * t)", "", "273.15")],
+        *[("q / h", "°C", "may be"), ("planck(10, 2 * t)", "", "273.15")],
     ],
 )
 def test_what_cannot_be_settled_is_named_as_typed_and_refused_in_conversion(run, model, unit, reason):
