@@ -3,17 +3,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 LOCK := requirements-dev.txt
+# One worker a core, so NumPy needs no threads of its own.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
-.PHONY: demo test test-slow test-windows mutate lint docs reference bench wheel lock clean
+.PHONY: demo test test-slow bytecode test-windows mutate lint docs reference bench wheel lock clean
 
 demo: .venv/.product
 	$(BIN)/emisso demo
 
-test: .venv/.tools
-	$(BIN)/pytest -q -n auto --dist worksteal
+test: bytecode
+	$(PYTEST)
 
-test-slow: .venv/.tools
-	$(BIN)/pytest -q -n auto --dist worksteal -m slow
+test-slow: bytecode
+	$(PYTEST) -m slow
+
+# Tests start emisso hundreds of times, and PYTHONDONTWRITEBYTECODE would have each start compile it.
+bytecode: .venv/.tools
+	@$(BIN)/python -m compileall -q -j 0 host hil firmware tests/support
 
 test-windows: .venv/.tools
 	$(PIP) install uv

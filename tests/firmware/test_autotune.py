@@ -126,6 +126,7 @@ def test_tunes_at_two_temperatures_make_a_saved_table(rig):
 
 
 @pytest.mark.rig(plant=LIGHT, target="cpython")
+@pytest.mark.slow
 def test_a_target_out_of_reach_still_gives_gains_and_says_so(rig):
     rig.inject("supply", voltage_factor=0.4)
     obey(rig, "SOUR:TUNE 100")

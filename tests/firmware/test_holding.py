@@ -95,6 +95,7 @@ def test_the_hemisphere_wanders_under_30_mk_while_samples_come_and_go(rig):
 
 
 @pytest.mark.parametrize("autotune_c", [None, 80])
+@pytest.mark.slow
 def test_an_unreachable_setpoint_winds_nothing_up(make_rig, autotune_c):
     rig = make_rig(plant=LIGHT | {"heater_power_w": 30}, autotune_c=autotune_c)
     heat(rig, 200, 1500)

@@ -208,6 +208,7 @@ def test_a_quiet_sensor_that_freezes_after_a_warm_restart_trips_untuned(make_rig
     assert rig.controller.trip is Trip.SENSOR_FROZEN
 
 
+@pytest.mark.slow
 def test_a_second_tune_from_hot_finds_the_same_source(holding):
     rig, source = holding
     before = numbers(rig, "SOUR:MOD?")

@@ -91,6 +91,7 @@ def test_the_guards_still_trip_under_a_limit(make_rig, fault):
     assert rig.controller.reading_c > 89
 
 
+@pytest.mark.slow
 def test_a_warm_loose_sensor_does_not_excuse_all_the_power_of_a_low_limit(make_rig):
     source = LooseSensor()
     rig = make_rig(model=source, plant="cavity", target="cpython")

@@ -209,6 +209,7 @@ def test_away_from_the_room_the_dose_allows_for_a_melt_of_up_to_100_k(above_room
         (TUNED, {"level": 155_000}, 236, 0.7904),  # its load is known up to 145 °C
         (None, {"level": ROOM + 10_000}, 120, 0.7904),
         (None, {"drive": FULL // 2}, 120, 0.49),
+        (None, {"drive": FULL // 2, "limit": FULL // 2, "level": ROOM + 5000}, 120, 0.5 * (1 - 0.11)),
     ],
 )
 def test_the_dose_counts_only_heat_that_no_load_could_take(plant, figures, seconds, counted):

@@ -91,6 +91,7 @@ def test_a_bad_radiator_gets_a_notice_with_its_clause(cli, tmp_path, radiator, c
     assert "SIMULATED" in PdfReader(io.BytesIO(documents["notice.pdf"])).pages[0].extract_text()
 
 
+@pytest.mark.slow
 def test_written_corrections_leave_a_second_run_near_zero(tmp_path):
     job = small_job(tmp_path)
     job.keys["live"] = {"cold_within_k": 30}

@@ -24,6 +24,7 @@ def work_of(tmp_path, text):
     return load_work(tmp_path / "job.toml")
 
 
+@pytest.mark.slow
 def test_stability_is_the_rigs_own_under_a_strong_air_conditioner(make_rig, tmp_path):
     rig = make_rig(plant={"base": "hemisphere", "room_swing_k": 4})
     work, kept = work_of(tmp_path, "stability.live_s = 1200"), []
@@ -109,6 +110,7 @@ STRIP = "spot.live_positions_mm = [-20, -15, -10, -5, 0, 5, 10, 15, 20]"
 @pytest.mark.parametrize(
     ("job", "on_after_s", "off_after_s"), [("stability.live_s = 700", 110, 150), (STRIP, 3590, 3630)]
 )
+@pytest.mark.slow
 def test_the_board_goes_off_by_itself_when_the_program_falls_silent(
     make_rig, tmp_path, job, on_after_s, off_after_s
 ):

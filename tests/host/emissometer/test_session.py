@@ -161,6 +161,7 @@ def test_a_hemisphere_that_does_not_settle_is_given_up(bench, book):
         run(rig, begin(rig, book, rules={"warm_up_limit_s": 30}))
 
 
+@pytest.mark.slow
 def test_an_unattended_session_switches_the_heater_off(bench, book):
     class Gone(Hands):
         def request(self, ready):
