@@ -41,6 +41,12 @@ _USABLE_PPM = 100_000  # a second pulse that fits worse gives its rate alone
 _MOST_WEAKER = 20  # no element weakens more: the second pulse was disturbed
 
 
+def _spoilt(later: "Response", earlier: "Response") -> bool:
+    """A repeated pulse starts on what is left of the last one, whose fading can hide a dead time."""
+    worse = later.misfit_ppm > max(2 * earlier.misfit_ppm, _USABLE_PPM // 2)
+    return worse and earlier.delay_ms > later.delay_ms + later.lag_ms // 4
+
+
 class Experiment:
     def __init__(self, loop: "Loop", tune: "Autotune") -> None:
         self._loop, self._tune = loop, tune
@@ -165,6 +171,7 @@ class Experiment:
             dose = min(dose, abs(step) * _SECOND * _PULSE_PERCENT * 10_000 // self._tune.known_rate)
         drive = self._loop.most_up_to(start + step) if step > 0 else _FULL_COOLING
         dose = dose * FULL // min(abs(drive), FULL)
+        earlier: tuple[Pulse, Response] | None = None
         for tries in range(_MOST_PULSES, 0, -1):
             goal = max(abs(start + step - self._level) * _PULSE_PERCENT // 100, 1000)
             pulse = yield from self._pulse(drive, 0, goal, dose)
@@ -183,7 +190,8 @@ class Experiment:
                 clear = rise > max(_CLEAR_ANSWER_MK, 40 * self._noise) and 2 * pulse.width > lag
                 room_for = max(goal - rise * _PULSE_PERCENT // 100, 0) * pulse.width // rise
                 if clear or room_for < 2 * pulse.width or self._loop.guards.ceiling < FULL or tries == 1:
-                    return pulse, response
+                    return earlier if earlier and _spoilt(response, earlier[1]) else (pulse, response)
+                earlier = pulse, response
                 dose = min(room_for, max(dose, 3 * lag))
             while self._loop.guards.ceiling < FULL:
                 yield None
