@@ -78,7 +78,7 @@ def test_every_command_works_from_the_git_url_and_from_the_wheel(tmp_path):
             for path in filter(Path.is_file, static.rglob("*")):
                 assert client.send("GET", f"/{path.relative_to(static)}").body == path.read_bytes(), path
             assert client.get("job", method="wall", path="wall/job.toml")["form"]["fields"]
-            assert client.loop()["state"] == "off"
+            assert client.loop()["reading_c"] > 15
         finally:
             server.terminate()
 

@@ -78,11 +78,11 @@ def test_repeatability_follows_the_rigs_noise_and_an_even_foil_has_no_inhomogene
         ).json["items"]
         return items["repeatability"]["samples"][0], items["homogeneity"]["samples"][0]
 
-    (quiet, _), (noisy, even) = terms(0.3), terms(3)
+    (quiet, _), (noisy, even) = terms(0.3), terms(10)
     assert quiet["mean"] == approx(0.023, abs=0.001)
-    # One conversion scatters by 3 µV in 2000, and a reading rests on between 25 and 40 of them.
+    # One conversion scatters by 10 µV in 2000, and a reading rests on between 25 and 40 of them.
     # Ten readings' variance lies between these multiples of the true one in 98 % (χ², 9 degrees of freedom).
-    assert 0.0015**2 / 40 * 2.088 / 9 < noisy["u"] ** 2 < 0.0015**2 / 25 * 21.67 / 9
+    assert 0.005**2 / 40 * 2.088 / 9 < noisy["u"] ** 2 < 0.005**2 / 25 * 21.67 / 9
     assert noisy["u"] > 3 * quiet["u"]
     assert even["u"] < 1.5 * noisy["u"]
 
