@@ -13,7 +13,7 @@ import typer
 from emisso.cli.main import app
 from emisso.starters import starter_kinds
 from emisso_hil.targets.stand_in import StandIn
-from support.ui import Client
+from support.ui import Client, until
 
 ROOT = Path(__file__).parents[1]
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX paths")]
@@ -78,7 +78,7 @@ def test_every_command_works_from_the_git_url_and_from_the_wheel(tmp_path):
             for path in filter(Path.is_file, static.rglob("*")):
                 assert client.send("GET", f"/{path.relative_to(static)}").body == path.read_bytes(), path
             assert client.get("job", method="wall", path="wall/job.toml")["form"]["fields"]
-            assert client.loop()["reading_c"] > 15
+            assert until(lambda: client.loop()["state"] == "on")  # as the starter's scenario has it
         finally:
             server.terminate()
 
