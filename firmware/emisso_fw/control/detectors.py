@@ -313,6 +313,7 @@ class NoAnswer(Detector):
 
     ANSWER_MK = 2000
     SWING_MK = 3000  # the mark follows a fall this far behind, so that a room's swings are no answers
+    IN_THE_ROOM_MK = 100_000  # a sensor that reads more above it does not lie there
     DOSE_MK = 8000  # with a model: what the dose would lift the source by, beyond two lags' worth
     WAIT_TICKS = 10 * _MINUTE  # without a model; with one, three lags
     HINT_MK = 800  # a very slow source gives only this, and gets one more dose, half as large again
@@ -352,7 +353,10 @@ class NoAnswer(Detector):
                 seen.note_lag(2 * self._age // 3 if seen.small_body else 2 * self._age)
             self.arm()
             self._mark = level
-        self._mark = min(self._mark, level + self.SWING_MK)
+        if level < seen.room + self.IN_THE_ROOM_MK:
+            self._mark = min(self._mark, level + self.SWING_MK)
+        else:
+            self._mark = min(self._mark, level)
         if self.ceiling == 0:
             self._waited, self._age = self._waited + 1, min(self._age + 1, 0xFFFF)
             if self._waited <= (0 if seen.small_body else 3 * seen.lag if seen.model else self.WAIT_TICKS):

@@ -248,6 +248,15 @@ def test_an_answer_is_2_k_above_the_start_or_5_k_above_a_dip(dip, rise, answer):
     assert watch.detector.ceiling == answer * FULL
 
 
+@pytest.mark.parametrize(("above_room", "answer"), [(99_999, 0), (100_000, 1)])
+def test_100_k_above_the_room_2_k_above_a_dip_is_an_answer(above_room, answer):
+    watch = silent(TUNED, level=ROOM + above_room + 9000)
+    watch.until_ceiling(10 * MINUTE)
+    watch.run(1, drive=0, level=ROOM + above_room)
+    watch.run(1, level=ROOM + above_room + 2001)
+    assert watch.detector.ceiling == answer * FULL
+
+
 def test_a_very_slow_source_that_gives_0_8_k_gets_one_larger_dose_and_no_third():
     watch = silent(room=30_000)
     watch.until_ceiling(5 * MINUTE)
