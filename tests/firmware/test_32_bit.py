@@ -43,6 +43,7 @@ def test_the_clock_wrap_changes_nothing(on_cpython, moment):
 
 
 @pytest.mark.parametrize("package", json.loads((WASM / "package.json").read_text())["dependencies"])
+@pytest.mark.slow
 def test_webassembly_runs_them_with_the_heap_locked(on_cpython, package):
     if not shutil.which("node") or not (WASM / "node_modules" / package).is_dir():
         pytest.skip("needs node, and `npm install --prefix tests/firmware/wasm`")

@@ -62,6 +62,7 @@ def test_finds_a_furnaces_radiation(rig):
 @pytest.mark.parametrize(
     ("setpoint_c", "seconds"), [(100, 40), (100, 300), (120, 300)], ids=["below", "at", "above"]
 )
+@pytest.mark.slow
 def test_may_start_from_a_warm_plant(rig, setpoint_c, seconds):
     heat(rig, setpoint_c, seconds)
     rig.tune(100)

@@ -92,13 +92,14 @@ def test_a_dead_cooler_trips(make_rig, tuned):
     [
         (LIGHT, 100, 80),
         (LIGHT | QUIET, 100, 80),
-        pytest.param("hemisphere", 100, 200, marks=SLOW),
-        pytest.param("cavity", 50, 200, marks=SLOW),
-        pytest.param("furnace", 900, 400, marks=SLOW),
-        pytest.param("peltier", -20, 150, marks=SLOW),
+        ("hemisphere", 100, 200),
+        ("cavity", 50, 200),
+        ("furnace", 900, 400),
+        ("peltier", -20, 150),
     ],
 )
 @pytest.mark.parametrize("tuned", [True, False])
+@pytest.mark.slow
 def test_supply_draught_and_cold_sample_do_not_trip(make_rig, plant, setpoint_c, seconds, tuned):
     rig = make_rig(plant=plant, autotune_c=setpoint_c if tuned else None)
     heat(rig, setpoint_c, 0)

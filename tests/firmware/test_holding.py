@@ -185,6 +185,7 @@ class TestTuned:
 
 
 @pytest.mark.rig(plant=LIGHT, second_plant=LIGHT_COUPLE, autotune_c=100, second_autotune_c=60)
+@pytest.mark.slow
 def test_two_loops_are_independent(rig):
     heat(rig, 100, 0)
     heat(rig, 60, 200, loop=2)
@@ -213,6 +214,7 @@ def test_a_peltier_source_crosses_from_cooling_to_heating(rig):
         LIGHT_PYROMETER | {"pyrometer_low_c": 250, "heater_power_w": 500},
     ],
 )
+@pytest.mark.slow
 def test_a_source_warms_up_and_tunes_from_below_its_sensors_range(make_rig, plant):
     rig = make_rig(plant=plant)
     rig.hold(450)

@@ -219,6 +219,7 @@ def test_a_second_tune_from_hot_finds_the_same_source(holding):
     assert hottest(rig) < 151
 
 
+@pytest.mark.slow
 def test_a_tune_fails_on_a_sensor_that_barely_feels_the_source(make_rig):
     source = Source(300, load=0.1)
     source.sensed_share = 0.01

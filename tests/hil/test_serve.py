@@ -105,6 +105,7 @@ def test_a_pymeasure_instrument_heats_the_radiator(server):
         radiator.adapter.close()
 
 
+@pytest.mark.slow
 def test_over_tcp_it_is_a_visa_socket_and_never_runs_ahead_of_its_speed(tmp_path):
     began = time.monotonic()
     with served(tmp_path, "--tcp", "--speed", "3") as (_, about):

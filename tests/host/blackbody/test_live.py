@@ -190,6 +190,7 @@ def test_pairs_are_taken_again_if_the_fixed_point_was_corrected(one_mode, bench)
         assert len(book.entries(1, "log-ended")) == 1
 
 
+@pytest.mark.slow
 def test_a_transition_is_timed_again_if_it_now_starts_from_another_mode(job, bench):
     run(job, bench)
     job.keys["modes"].insert(1, job.mode(300) | {"setpoint_c": 200})

@@ -75,12 +75,13 @@ def test_a_good_radiator_gets_a_certificate_that_agrees_with_the_truth(cli, tmp_
 @pytest.mark.parametrize(
     ("radiator", "clause"),
     [
-        pytest.param({"drift_k_per_min": 0.012}, "6.5.5", marks=pytest.mark.slow),
-        pytest.param({"noise_k": 0.1}, "6.6.4", marks=pytest.mark.slow),
+        ({"drift_k_per_min": 0.012}, "6.5.5"),
+        ({"noise_k": 0.1}, "6.6.4"),
         ({"error_k": [[200, 2.6]], "fluke_only": True}, "6.7.11"),
     ],
     ids=["drifting", "noisy", "miscalibrated, with only the Fluke's commands"],
 )
+@pytest.mark.slow
 def test_a_bad_radiator_gets_a_notice_with_its_clause(cli, tmp_path, radiator, clause):
     outcome = simulated(cli, small_job(tmp_path), radiator=radiator)
     assert outcome.status == 1

@@ -13,6 +13,7 @@ def job(tmp_path):
     return tmp_path / "mine/job.toml"
 
 
+@pytest.mark.slow
 def test_every_item_has_its_plot_and_the_profile_replaces_the_published_terms(cli, job, tmp_path):
     out = tmp_path / "out"
     result = cli("characterize", job, "--out", out, "--json", "--monte-carlo").json
@@ -60,6 +61,7 @@ def test_a_figure_beyond_its_limit_is_unfavourable(cli, job):
     assert "does not conform" in outcome.out
 
 
+@pytest.mark.slow
 def test_an_earlier_profile_is_not_replaced_unasked(cli, job):
     (job.parent / "profile.toml").write_text("precious")
     assert cli("characterize", job, "--out", job.parent).status == 2

@@ -43,6 +43,7 @@ def test_stability_is_the_rigs_own_under_a_strong_air_conditioner(make_rig, tmp_
     assert rig.plant.heater_w == 0
 
 
+@pytest.mark.slow
 def test_linearity_and_spot_are_the_scenarios_and_their_readings_can_be_evaluated_again(
     cli, starter, tmp_path
 ):

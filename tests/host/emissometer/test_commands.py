@@ -18,6 +18,7 @@ from support.emissometer import SURFACES, plan_keys, register_mirror, write_sess
 FORMATS = Path(__file__).parents[2] / "formats"
 
 
+@pytest.mark.slow
 def test_a_broken_session_is_resumed_reprinted_and_computed_again(cli, tmp_path):
     plan = plan_keys(samples=["=foil"], readings_per_sample=6, hemispherical="en12898", declaration={})
     surfaces = SURFACES | {"=foil": SURFACES["film"]}

@@ -38,6 +38,7 @@ def test_emissivities_are_within_0_002_of_the_truth(bench, book, plant):
     assert max(one.end_s - one.start_s for one in rig.exposures) < 3
 
 
+@pytest.mark.slow
 def test_the_rules_on_time_are_enforced(bench, book):
     rig = bench()
     result = run(rig, begin(rig, book, readings_per_sample=2, rules={"interval_s": 30, "calibration_s": 130}))
@@ -65,6 +66,7 @@ def test_wrong_standards_end_the_session_with_advice(bench, book, high, words):
     assert heater_is_off(rig)
 
 
+@pytest.mark.slow
 def test_the_button_a_retake_and_a_skip(bench, book):
     class AtTheButton(Hands):
         def request(self, ready):

@@ -95,6 +95,7 @@ def test_a_damaged_text_gives_numbers_or_a_message(tmp_path, count):
     assert survivors > count / 10
 
 
+@pytest.mark.slow
 def test_a_damaged_workbook_gives_numbers_or_a_message(read_sheet, tmp_path):
     read_sheet([["t_s", "x"], *([row, 20.5] for row in ROWS)])
     with zipfile.ZipFile(tmp_path / "log.xlsx") as archive:
