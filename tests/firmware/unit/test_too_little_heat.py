@@ -253,7 +253,8 @@ def test_100_k_above_the_room_2_k_above_a_dip_is_an_answer(above_room, answer):
     watch = silent(TUNED, level=ROOM + above_room + 9000)
     watch.until_ceiling(10 * MINUTE)
     watch.run(1, drive=0, level=ROOM + above_room)
-    watch.run(1, level=ROOM + above_room + 2001)
+    for rise in (1000, 2001):
+        watch.run(1, level=ROOM + above_room + rise)
     assert watch.detector.ceiling == answer * FULL
 
 
