@@ -83,22 +83,22 @@ class Findings:
 
     def _chords(self, parts: int = 2) -> "list[tuple[int, int, int, int]]":
         """Stretches of a long climb: each one's slope, mean span and glow above the room, and drive."""
-        climb = self.climb
-        if climb is None or climb.ticks * 1000 < _SHORTEST_CLIMB_LAGS * self.cold.lag_ms * TICKS_PER_S:
+        climb, drives = self.climb, self.climb_drive
+        if climb is None or drives is None:
+            return []
+        if climb.ticks * 1000 < _SHORTEST_CLIMB_LAGS * self.cold.lag_ms * TICKS_PER_S:
             return []
         count, chords = len(climb.means), []
         first = max(count // 5, 4 * self.cold.lag_ms * TICKS_PER_S // (1000 * climb.block))
+        end = first
         for index in range(parts):
-            start, end = (
-                first + (count - first) * index // parts,
-                first + (count - first) * (index + 1) // parts,
-            )
+            start, end = end, first + (count - first) * (index + 1) // parts
             part = climb.means[start:end]
             if len(part) < 3:
                 return []
             slope = (part[-1] - part[0]) * 1_000_000 * TICKS_PER_S // ((len(part) - 1) * climb.block)
             glow = sum(fourth_power(mean) for mean in part) // len(part) - fourth_power(self.room)
-            drive = sum(self.climb_drive.means[start:end]) // len(part) if self.climb_drive else FULL
+            drive = sum(drives.means[start:end]) // len(part)
             chords.append((slope, sum(part) // len(part) - self.room, glow, drive))
         return chords
 
